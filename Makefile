@@ -1,0 +1,29 @@
+# Every target does whatever set-up is missing, and none that is not.
+BIN := .venv/bin
+
+.PHONY: build demo test acceptance lint format clean
+
+build:
+	@tools/set-up build
+
+demo: build
+	@$(BIN)/gr-relay run one-way --send LICENSE --out build/demo
+
+test:
+	@tools/set-up test
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+acceptance:
+	@tools/set-up test
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m acceptance
+
+lint:
+	@tools/set-up lint
+	tools/lint
+
+format:
+	@tools/set-up lint
+	tools/lint fix
+
+clean:
+	rm -rf build .venv

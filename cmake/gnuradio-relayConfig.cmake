@@ -1,0 +1,4 @@
+# Provides gnuradio::gnuradio-relay (blocks) and gnuradio::gnuradio-relay-kernels (DSP).
+include(CMakeFindDependencyMacro)
+find_dependency(Gnuradio 3.10)
+include(${CMAKE_CURRENT_LIST_DIR}/gnuradio-relayTargets.cmake)

@@ -1,0 +1,41 @@
+"""Relay networks for GNU Radio.
+
+Blocks and the main classes are attributes of this package. Each is loaded on first use, so
+the simulator never imports GNU Radio.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_EXPORTS = {
+    # Waveforms
+    #
+    # Frames and relaying
+    "phy.pdu": ["Pdu"],
+    #
+    # Channel and virtual air
+    #
+    # Radios
+    #
+    # Recordings
+    #
+    # Scenarios
+    #
+    # Simulator
+    #
+    # Nodes
+    #
+}
+_MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
+
+__all__ = sorted(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

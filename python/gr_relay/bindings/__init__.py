@@ -1,0 +1,1 @@
+"""Compiled modules: kernels for NumPy, and blocks (``*_blocks``) for flowgraphs."""

@@ -1,0 +1,6 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+def split_pdu(pdu: Any) -> tuple[dict[str, Any], NDArray[Any]]: ...
+def make_pdu(meta: dict[str, Any], data: NDArray[Any] | bytes) -> Any: ...

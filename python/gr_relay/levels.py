@@ -1,0 +1,7 @@
+"""Signal levels that the nodes, the radios and the virtual air agree on (full scale is 1)."""
+
+NOMINAL_AMPLITUDE = 0.2
+"""Scales a burst of unit-energy symbols for a radio, leaving room for multicarrier peaks."""
+
+NOISE_POWER = 1e-6
+"""The virtual air's thermal noise per sample: -60 dBFS, well above a 16-bit converter's."""

@@ -1,0 +1,1 @@
+"""The physical layer: numerology, waveforms, frames, transmitter and receiver."""

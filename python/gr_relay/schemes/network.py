@@ -1,0 +1,83 @@
+"""A scheme's network: who is in it, who hears whom, and who sends when."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gr_relay.channel.profiles import DelayProfile
+    from gr_relay.phy.format import FrameFormat
+
+
+@dataclass(frozen=True)
+class Station:
+    """One node's radio. It is half duplex where it sends and listens on the same band."""
+
+    name: str
+    tx_antennas: int = 1
+    rx_antennas: int = 1
+    tx_band: int = 0
+    rx_band: int = 0
+
+
+@dataclass(frozen=True)
+class Link:
+    """A radio path, in both directions. Only the virtual air reads it; no node does.
+
+    Each antenna pair fades on its own. Nodes with no link between them do not hear each other.
+    """
+
+    sender: str
+    receiver: str
+    profile: DelayProfile
+    gain_db: float = 0.0
+    """The link's mean SNR less the scenario's ``snr_db``."""
+    delay: float = 0.0
+    """Samples, added to the profile's delays."""
+    both_ways: bool = True
+    reciprocal: bool = False
+    """Whether the two directions share one fade."""
+
+
+@dataclass(frozen=True)
+class Flow:
+    """A stream of packets from one node's user to another's."""
+
+    sender: str
+    receiver: str
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A stretch of air time in every round. Several senders overlap in it."""
+
+    name: str
+    samples: int
+    """The length of the longest burst; the guard time is added to it."""
+    senders: tuple[str, ...]
+    listeners: tuple[str, ...]
+    waits: bool = True
+    """Whether its senders need the round's earlier slots, a turnaround ago, to fill it."""
+
+
+@dataclass(frozen=True)
+class Network:
+    """Everything that the nodes of a run agree on beforehand, and the air's links."""
+
+    stations: tuple[Station, ...]
+    links: tuple[Link, ...]
+    flows: tuple[Flow, ...]
+    slots: tuple[Slot, ...]
+    """One round, in order. A round carries one packet of each flow."""
+    master: str
+    """The node whose clock and carrier all others follow."""
+    frame_format: FrameFormat
+    """The format of control frames, and of data frames where a scheme uses the standard ones."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(station.name for station in self.stations)
+
+    def station(self, name: str) -> Station:
+        return self.stations[self.names.index(name)]
