@@ -1,3 +1,6 @@
+# First, because it defines Python's targets and fails if they exist.
+find_package(Gnuradio 3.10 REQUIRED)
+
 # The first python3 on PATH is often not the one that GNU Radio was built for.
 if(NOT Python_EXECUTABLE)
   execute_process(COMMAND ${PROJECT_SOURCE_DIR}/tools/find-python
@@ -6,12 +9,10 @@ if(NOT Python_EXECUTABLE)
   set(Python_EXECUTABLE ${found_python} CACHE FILEPATH "The Python that imports GNU Radio")
 endif()
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
-set(PYTHON_EXECUTABLE ${Python_EXECUTABLE}) # the name that GNU Radio's CMake files read
 
 # Types cross between extension modules only if one pybind11 built them all, so take the
 # distribution's, as GNU Radio did.
 find_package(pybind11 CONFIG REQUIRED)
-find_package(Gnuradio 3.10 REQUIRED)
 find_package(UHD 4.0 CONFIG REQUIRED)
 find_package(Volk REQUIRED)
 find_package(hwy 1.0 CONFIG REQUIRED)
