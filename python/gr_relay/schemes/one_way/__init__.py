@@ -1,0 +1,16 @@
+"""Source, relay, destination.
+
+After section 3.4 of A. Cipriano (ed.), "Evaluation of relaying strategies", EMPhAtiC D7.1.
+"""
+
+from gr_relay.schemes.one_way.settings import OneWaySettings
+from gr_relay.schemes.one_way.simulation import OneWaySimulation
+from gr_relay.schemes.scheme import Scheme
+
+SCHEME = Scheme(
+    name="one-way",
+    summary="Source, relay, destination: amplify or decode and forward, on FBMC, OFDM or SC-FDMA",
+    settings=OneWaySettings,
+    simulation=OneWaySimulation,
+    radio_defaults={"duplex": "half", "active_subcarriers": 72, "direct_channel": "single"},
+)
