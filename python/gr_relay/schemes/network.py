@@ -19,6 +19,8 @@ class Station:
     rx_antennas: int = 1
     tx_band: int = 0
     rx_band: int = 0
+    report_bytes: int = 0
+    """Room in the node's control frames for its role's reports."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,8 @@ class Network:
     """The node whose clock and carrier all others follow."""
     frame_format: FrameFormat
     """The format of control frames, and of data frames where a scheme uses the standard ones."""
+    aligned: bool = False
+    """Keep slot times to a fraction of a sample, so that fed-back phases hold across the band."""
 
     @property
     def names(self) -> tuple[str, ...]:
