@@ -21,4 +21,5 @@ find_package(ZLIB REQUIRED)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(fftw3f REQUIRED IMPORTED_TARGET fftw3f)
+find_library(FFTW3F_THREADS_LIBRARY fftw3f_threads HINTS ${fftw3f_LIBDIR} REQUIRED) # the planner's lock
 pkg_check_modules(zmq REQUIRED IMPORTED_TARGET libzmq)

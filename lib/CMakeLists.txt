@@ -10,7 +10,8 @@ endfunction()
 
 relay_add_library(gnuradio-relay-kernels SHARED kernels)
 target_link_libraries(gnuradio-relay-kernels
-  PRIVATE PkgConfig::fftw3f Volk::volk hwy::hwy Eigen3::Eigen ZLIB::ZLIB Threads::Threads)
+  PRIVATE ${FFTW3F_THREADS_LIBRARY} PkgConfig::fftw3f
+          Volk::volk hwy::hwy Eigen3::Eigen ZLIB::ZLIB Threads::Threads)
 
 # Shared by the air's blocks and the UHD plug-in, which must not pull in GNU Radio.
 relay_add_library(relay-air-client STATIC air)

@@ -1,0 +1,67 @@
+#include <gnuradio/relay/kernels/vector_targets.h>
+
+#include <stdexcept>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/vector_targets.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+namespace gr::relay::kernels::HWY_NAMESPACE {
+
+int64_t compiled_target()
+{
+    return HWY_TARGET;
+}
+
+} // namespace gr::relay::kernels::HWY_NAMESPACE
+
+#if HWY_ONCE
+namespace gr::relay::kernels {
+namespace {
+
+HWY_EXPORT(compiled_target);
+
+/// Read once, because Highway reports only the forced target after one is forced.
+const std::vector<int64_t>& machine_targets()
+{
+    static const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
+    return targets;
+}
+
+} // namespace
+
+std::vector<std::string> vector_targets()
+{
+    std::vector<std::string> names;
+    for (const int64_t target : machine_targets()) {
+        names.emplace_back(hwy::TargetName(target));
+    }
+    return names;
+}
+
+void force_vector_target(const std::string& name)
+{
+    int64_t chosen = 0;
+    std::string known;
+    for (const int64_t target : machine_targets()) {
+        if (name == hwy::TargetName(target)) {
+            chosen = target;
+        }
+        known += std::string(" ") + hwy::TargetName(target);
+    }
+    if (chosen == 0 && !name.empty()) {
+        throw std::invalid_argument("no vector target '" + name + "'; this machine has" +
+                                    known);
+    }
+    hwy::SetSupportedTargetsForTest(chosen);
+}
+
+std::string active_vector_target()
+{
+    return hwy::TargetName(HWY_DYNAMIC_DISPATCH(compiled_target)());
+}
+
+} // namespace gr::relay::kernels
+#endif
