@@ -1,0 +1,80 @@
+#include <gnuradio/relay/kernels/alignment.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+
+namespace gr::relay::kernels {
+namespace {
+
+constexpr long half_taps = 8;
+constexpr std::size_t block = 128;
+
+double windowed_sinc(double t)
+{
+    const double sinc = std::abs(t) < 1e-9 ? 1.0 : std::sin(pi * t) / (pi * t);
+    const double x = pi * t / half_taps;
+    const double blackman = 0.42 + 0.5 * std::cos(x) + 0.08 * std::cos(2 * x);
+    return std::abs(t) < half_taps ? sinc * blackman : 0.0;
+}
+
+void delay_by(span<cf32> out, span<const cf32> in, double delay)
+{
+    std::fill(out.begin(), out.end(), cf32{});
+    const auto size = static_cast<long>(in.size());
+    for (long lag = -half_taps; lag <= half_taps; ++lag) {
+        const auto tap =
+            static_cast<float>(windowed_sinc(static_cast<double>(lag) - delay));
+        for (long n = std::max(lag, 0L); n < std::min(size, size + lag); ++n) {
+            out[n] += tap * in[n - lag];
+        }
+    }
+}
+
+cf32 turn(double cycles)
+{
+    return cf32(std::polar(1.0, 2 * pi * std::remainder(cycles, 1.0)));
+}
+
+} // namespace
+
+void align(span<cf32> out, span<const cf32> in, const alignment& by, float gain)
+{
+    require(out.size() == in.size(), "align: input and output differ in size");
+    if (by.delay != 0) {
+        delay_by(out, in, by.delay);
+        in = out;
+    }
+    // One exact phasor per block times a table: it vectorises, and no error builds up.
+    std::array<cf32, block> steps;
+    for (std::size_t n = 0; n < block; ++n) {
+        steps[n] = gain * turn(by.rotation * static_cast<double>(n));
+    }
+    for (std::size_t start = 0; start < in.size(); start += block) {
+        const cf32 first = turn(by.phase + by.rotation * static_cast<double>(start));
+        const std::size_t count = std::min(block, in.size() - start);
+        for (std::size_t n = 0; n < count; ++n) {
+            out[start + n] = in[start + n] * (first * steps[n]);
+        }
+    }
+}
+
+float peak_component(span<const cf32> samples)
+{
+    // Magnitudes order as their bit patterns do, NaN above infinity, and integers
+    // vectorise.
+    const auto* components = reinterpret_cast<const float*>(samples.data());
+    int32_t largest = 0;
+    for (std::size_t n = 0; n < 2 * samples.size(); ++n) {
+        int32_t bits = 0;
+        std::memcpy(&bits, components + n, sizeof bits);
+        largest = std::max(largest, bits & INT32_MAX);
+    }
+    float peak = 0;
+    std::memcpy(&peak, &largest, sizeof peak);
+    return std::isfinite(peak) ? peak : HUGE_VALF;
+}
+
+} // namespace gr::relay::kernels
