@@ -20,6 +20,7 @@ _EXPORTS = {
     # Recordings
     #
     # Scenarios
+    "scenario": ["Scenario", "load_scenario"],
     #
     # Simulator
     #
