@@ -45,6 +45,6 @@ def _build(source: Path, driver: Path, libraries: Sequence[str], package: str) -
             subprocess.run(command, check=True)
         except (OSError, subprocess.CalledProcessError):
             raise InputError(
-                f"{source.name} did not build; it needs g++ and {package} (apt install g++ {package})"
+                f"{source.name} did not build; install its needs: apt install g++ {package}"
             ) from None
         fresh.replace(driver)

@@ -9,7 +9,7 @@ from gr_relay.errors import RunError
 class Row:
     """Our figure and the peer's, both in ``unit``. The peer may be a budget, such as real time.
 
-    ``target`` is the least ratio aimed for. ``details`` are further figures, with units in their keys.
+    ``target`` is the least ratio aimed for. ``details`` are more figures, units in their keys.
     """
 
     name: str

@@ -50,7 +50,7 @@ def _liquid(bank: Fbmc, rows: Values, analysis: bool) -> Iterator[Callable[[], V
 
 
 def _phases(bank: Fbmc, half_symbols: NDArray[np.int_], origin: float) -> NDArray[np.complex128]:
-    """Return our carriers over those of liquid-dsp, which all have phase zero at sample ``origin``."""
+    """Return our carriers over liquid-dsp's, which have phase zero at sample ``origin``."""
     m, n = np.array(bank.used), half_symbols[:, None]
     delay = n * bank.fft_size / 2 + bank.centre - origin
     return np.exp(2j * np.pi * ((m + n) / 4 - m * delay / bank.fft_size))

@@ -9,6 +9,16 @@ from typing import Any
 
 _EXPORTS = {
     # Waveforms
+    "phy.waveform": ["Fbmc", "Ofdm", "Scfdma"],
+    "bindings.waveform_blocks": [
+        "fbmc_modulator",
+        "fbmc_demodulator",
+        "fbmc_equalizer",
+        "ofdm_modulator",
+        "ofdm_demodulator",
+        "scfdma_modulator",
+        "scfdma_demodulator",
+    ],
     #
     # Frames and relaying
     "phy.pdu": ["Pdu"],

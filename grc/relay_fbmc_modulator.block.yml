@@ -1,0 +1,56 @@
+id: relay_fbmc_modulator
+label: FBMC Modulator
+category: '[Relay]/Waveforms'
+flags: [python]
+
+parameters:
+- id: fft_size
+  label: FFT Size
+  dtype: int
+  default: '128'
+- id: used
+  label: Subcarriers
+  dtype: int_vector
+  default: list(range(-36, 36))
+- id: overlap
+  label: Overlap
+  dtype: int
+  default: '4'
+  options: ['2', '3', '4']
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: ''
+
+inputs:
+- domain: stream
+  dtype: complex
+  vlen: ${ len(used) }
+
+outputs:
+- domain: stream
+  dtype: complex
+
+asserts:
+- ${ 8 <= fft_size <= 4096 and fft_size % 2 == 0 }
+- ${ len(used) > 0 and -fft_size // 2 <= min(used) and max(used) < fft_size }
+- ${ len(set(m % fft_size for m in used)) == len(used) }
+- ${ 2 <= overlap <= 4 }
+
+templates:
+  imports: import gr_relay
+  make: |-
+    gr_relay.fbmc_modulator(
+        fft_size=${fft_size},
+        used=${used},
+        overlap=${overlap},
+        length_tag=${length_tag})
+
+documentation: |-
+  Turns each vector of QAM symbols into FFT Size samples of FBMC/OQAM with the PHYDYAS pulse. When a burst or the stream ends, a tail of (Overlap - 1/2) * FFT Size samples follows at once.
+
+  Subcarriers: the index of each vector entry, from -FFT Size/2 to FFT Size - 1, with 0 at the carrier. Give both ends the same list.
+
+  Length Tag: empty for a continuous stream. Otherwise the tag that starts each burst and counts its symbols; the output's counts samples. Other tags move to their symbol's first sample.
+
+file_format: 1

@@ -1,0 +1,55 @@
+id: relay_ofdm_demodulator
+label: CP-OFDM Demodulator
+category: '[Relay]/Waveforms'
+flags: [python]
+
+parameters:
+- id: fft_size
+  label: FFT Size
+  dtype: int
+  default: '128'
+- id: used
+  label: Subcarriers
+  dtype: int_vector
+  default: list(range(-36, 36))
+- id: cyclic_prefix
+  label: Cyclic Prefix
+  dtype: int
+  default: '32'
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: ''
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: stream
+  dtype: complex
+  vlen: ${ len(used) }
+
+asserts:
+- ${ 8 <= fft_size <= 4096 and fft_size % 2 == 0 }
+- ${ len(used) > 0 and -fft_size // 2 <= min(used) and max(used) < fft_size }
+- ${ len(set(m % fft_size for m in used)) == len(used) }
+- ${ 0 <= cyclic_prefix <= 4096 }
+
+templates:
+  imports: import gr_relay
+  make: |-
+    gr_relay.ofdm_demodulator(
+        fft_size=${fft_size},
+        used=${used},
+        cyclic_prefix=${cyclic_prefix},
+        length_tag=${length_tag})
+
+documentation: |-
+  Drops each cyclic prefix and gives the used bins of a unitary FFT as one vector. It does not synchronise: a burst's first sample must be the modulator's first.
+
+  Subcarriers: the index of each vector entry, from -FFT Size/2 to FFT Size - 1, with 0 at the carrier. Give both ends the same list.
+
+  Length Tag: empty for a continuous stream. Otherwise the tag that starts each burst and counts its samples; the output's counts symbols. Other tags move to the symbol that they fall in.
+
+file_format: 1

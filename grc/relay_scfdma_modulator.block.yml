@@ -1,0 +1,64 @@
+id: relay_scfdma_modulator
+label: SC-FDMA Modulator
+category: '[Relay]/Waveforms'
+flags: [python]
+
+parameters:
+- id: fft_size
+  label: FFT Size
+  dtype: int
+  default: '128'
+- id: used
+  label: Subcarriers
+  dtype: int_vector
+  default: list(range(-36, 36))
+- id: cyclic_prefix
+  label: Cyclic Prefix
+  dtype: int
+  default: '32'
+- id: half_shift
+  label: Half-Subcarrier Shift
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes (LTE)']
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: ''
+
+inputs:
+- domain: stream
+  dtype: complex
+  vlen: ${ len(used) }
+
+outputs:
+- domain: stream
+  dtype: complex
+
+asserts:
+- ${ 8 <= fft_size <= 4096 and fft_size % 2 == 0 }
+- ${ len(used) > 0 and -fft_size // 2 <= min(used) and max(used) < fft_size }
+- ${ len(set(m % fft_size for m in used)) == len(used) }
+- ${ 0 <= cyclic_prefix <= 4096 }
+
+templates:
+  imports: import gr_relay
+  make: |-
+    gr_relay.scfdma_modulator(
+        fft_size=${fft_size},
+        used=${used},
+        cyclic_prefix=${cyclic_prefix},
+        half_shift=${half_shift},
+        length_tag=${length_tag})
+
+documentation: |-
+  Spreads each vector of QAM symbols with a unitary DFT and sends it as one CP-OFDM symbol. Adjacent subcarriers give the localised mapping; evenly spaced ones, such as list(range(0, 128, 4)), the interleaved one.
+
+  Subcarriers: the index of each vector entry, from -FFT Size/2 to FFT Size - 1, with 0 at the carrier. Give both ends the same list.
+
+  Half-Subcarrier Shift: moves the signal up by half a subcarrier, as the LTE uplink does.
+
+  Length Tag: empty for a continuous stream. Otherwise the tag that starts each burst and counts its symbols; the output's counts samples. Other tags move to their symbol's first sample.
+
+file_format: 1
