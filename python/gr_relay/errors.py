@@ -1,5 +1,8 @@
 """Failures that the user can act on. The command prints their message and no traceback."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class RelayError(Exception):
     """The message names the cause and, where there is one, the cure."""
@@ -15,3 +18,12 @@ class InputError(RelayError, ValueError):
 
 class RunError(RelayError, RuntimeError):
     """A run started and failed."""
+
+
+@contextmanager
+def as_input_error() -> Iterator[None]:
+    """Turn a refusal by a kernel or a parser, which is a ``ValueError``, into ``InputError``."""
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(str(error)) from None
