@@ -3,6 +3,7 @@
 import json
 import pickle
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -174,6 +175,15 @@ def test_radio_defaults_fill_only_what_is_not_given():
 def test_clash_with_a_radio_default_names_the_default():
     with pytest.raises(InputError, match="used=72 is a radio default"):
         load_scenario(CHAIN, ["subcarriers=64"], on_air=True)
+
+
+def test_radio_default_may_follow_other_settings():
+    rules = {"used": lambda settings: settings.subcarriers // 2}
+    scheme = replace(load_scenario(CHAIN).scheme, radio_defaults=rules)
+    scenario = load_scenario(scheme, ["subcarriers=64"], on_air=True)
+    assert scenario.radio_changes == {"used": 32}
+    assert scenario.with_values({"subcarriers": 256}).settings.used == 128
+    assert load_scenario(scheme, ["used=10"], on_air=True).settings.used == 10
 
 
 def test_copy_with_other_values_is_checked():

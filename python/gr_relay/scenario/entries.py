@@ -13,6 +13,7 @@ from gr_relay.errors import InputError
 from gr_relay.field_forms import Forms
 from gr_relay.phy.settings import FrameSettings
 from gr_relay.radio.settings import RadioSettings
+from gr_relay.schemes import Scheme
 from gr_relay.settings import Settings
 from gr_relay.spelling import canonical, match_name, nearest_name, suggest
 from gr_relay.text_files import UNREADABLE
@@ -162,6 +163,12 @@ class EntryReader:
         table = self._types[key[0]]
         kinds = Forms.of(table.model_fields[table.key_names()[key[-1]]]).kinds
         return value.lower().endswith(_FILE_SUFFIXES) or (Path in kinds and str not in kinds)
+
+
+def radio_defaults(scheme: Scheme) -> Entries:
+    """Return the entries that ``run`` and ``measure`` start from."""
+    reader = EntryReader(scheme.settings, "a radio default", given=False)
+    return reader.assignments(scheme.radio_defaults)
 
 
 def node_key(name: str) -> str:

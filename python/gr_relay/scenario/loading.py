@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from gr_relay.errors import InputError
-from gr_relay.scenario.entries import Entries, EntryReader, refusal
+from gr_relay.scenario.entries import Entries, EntryReader, radio_defaults, refusal
 from gr_relay.scenario.model import Scenario, check_version
 from gr_relay.scenario.toml_text import read_toml, read_value
 from gr_relay.schemes import Scheme
@@ -41,10 +41,8 @@ def load_scenario(
         defaults: the caller's own values for keys that the user did not give.
     """
     source = _open(name_or_path)
-    scheme, entries = source.scheme, Entries()
-    if on_air:
-        reader = EntryReader(scheme.settings, "a radio default", given=False)
-        entries |= reader.assignments(scheme.radio_defaults)
+    scheme = source.scheme
+    entries = radio_defaults(scheme) if on_air else {}
     reader = EntryReader(scheme.settings, "this command's default", given=False)
     entries |= reader.assignments(defaults) | source.entries
     for override in overrides:

@@ -20,6 +20,7 @@ from gr_relay.scenario.entries import (
     EntryReader,
     Key,
     dotted,
+    radio_defaults,
     refusal,
 )
 from gr_relay.scenario.sweeps import parse_snr_points
@@ -50,7 +51,8 @@ class Scenario:
         scheme_file: Path | None = None,
         folder: Path = Path(),
     ) -> None:
-        self._entries = entries
+        self._sources = entries
+        self._entries = {key: entry for key, entry in entries.items() if not callable(entry.value)}
         self._network: Network | None = None
         self.scheme = scheme
         self.scheme_file = scheme_file
@@ -62,6 +64,8 @@ class Scenario:
         """The SNRs that were given, in dB; empty if none was."""
         self.snr_db = self.snr_points[0] if self.snr_points else DEFAULT_SNR_DB
         self.seed = self._scalar("seed", parse_seed, DEFAULT_SEED)
+        if len(self._entries) < len(entries):
+            self._work_out_defaults()
         self.settings: Any = self._table(scheme.settings, ("settings",))
         self.frame = self._table(FrameSettings, ("frame",))
         self.air = self._table(AirSettings, ("air",))
@@ -119,7 +123,7 @@ class Scenario:
         changes = EntryReader(self.scheme.settings, origin).assignments(values)
         return Scenario(
             self.scheme,
-            self._entries | changes,
+            self._sources | changes,
             on_air=self.on_air,
             scheme_file=self.scheme_file,
             folder=self.folder,
@@ -160,6 +164,9 @@ class Scenario:
             for key, entry in stored.items()
             if dotted(key) in chosen or key[0] in ("nodes", "links")
         }
+        for key, rule in radio_defaults(scheme).items():
+            if callable(rule.value) and dotted(key) in defaulted:
+                entries[key] = rule
         # Keys that nobody chose stay unset, so that they keep following the keys they depend on,
         # unless the record holds another value than they would get today.
         on_air = bool(record.get("on_air"))
@@ -179,6 +186,14 @@ class Scenario:
     def __repr__(self) -> str:
         values = "".join(f" {dotted(key)}={entry.value}" for key, entry in self._entries.items())
         return f"<Scenario {self.scheme.name}{values}>"
+
+    def _work_out_defaults(self) -> None:
+        """A default may be a function of the settings that all other values give."""
+        settings = self._table(self.scheme.settings, ("settings",))
+        self._entries = {
+            key: replace(entry, value=entry.value(settings)) if callable(entry.value) else entry
+            for key, entry in self._sources.items()
+        }
 
     def _places(self, table: str) -> list[Key]:
         return list(dict.fromkeys(key[:-1] for key in self._entries if key[0] == table))

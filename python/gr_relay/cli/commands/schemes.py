@@ -58,9 +58,8 @@ def _list_keys(scheme: Scheme, tables: tuple[str, ...], output_format: str) -> N
         for key in describe_keys(table_types(scheme.settings)[table])
     ]
     common.print_table(["key", "default", "meaning [values]"], rows)
-    if scheme.radio_defaults:
-        changes = " ".join(f"{k}={as_typed(value)}" for k, value in scheme.radio_defaults.items())
-        print(f"\nrun and measure start from: {changes}")
+    if changes := load_scenario(scheme, on_air=True).radio_changes:
+        print("\nrun and measure start from:", *(f"{k}={as_typed(v)}" for k, v in changes.items()))
 
 
 def _record(scheme: Scheme, tables: tuple[str, ...]) -> dict[str, object]:
@@ -69,5 +68,5 @@ def _record(scheme: Scheme, tables: tuple[str, ...]) -> dict[str, object]:
         "name": scheme.name,
         "summary": scheme.summary,
         "runs_on_air": scheme.network is not None,
-        "radio_defaults": scheme.radio_defaults,
+        "radio_defaults": load_scenario(scheme, on_air=True).radio_changes,
     } | {table: [asdict(key) for key in describe_keys(types[table])] for table in tables}
