@@ -1,6 +1,4 @@
-// Every call works on its own copy of a kernel, so threads may share the Python objects.
-
-#include "arrays.h"
+#include "batches.h"
 
 #include <gnuradio/relay/kernels/equalizer.h>
 #include <gnuradio/relay/kernels/fbmc.h>
@@ -15,49 +13,6 @@ namespace {
 
 using namespace kernels;
 using namespace pybind11::literals;
-using Values = array<cf32>;
-using Sizes = std::vector<std::size_t>;
-
-/// Calls `work(out, in, index)` for each batch entry of `in`, without the GIL.
-template <typename Work>
-Values map_batch(const Values& in, int core_axes, const Sizes& out_axes, Work work)
-{
-    Values out(batch_shape(in, core_axes, out_axes));
-    const std::size_t count = batch_size(in, core_axes);
-    const auto outs = mutable_view(out);
-    const auto ins = view(in);
-    {
-        const py::gil_scoped_release release;
-        for (std::size_t i = 0; i < count; ++i) {
-            work(entry(outs, i, count), entry(ins, i, count), i);
-        }
-    }
-    return out;
-}
-
-/// A second argument: one core for the whole batch, one for each entry, or none at all.
-template <typename T>
-class Companion
-{
-public:
-    Companion(const std::optional<array<T>>& items, int core_axes, const shape& batch)
-    {
-        if (items) {
-            require(items->ndim() == core_axes || batch_shape(*items, core_axes) == batch,
-                    "the arrays must have the same leading axes");
-            d_items = view(*items);
-            d_count = batch_size(*items, core_axes);
-        }
-    }
-    span<const T> operator[](std::size_t index) const
-    {
-        return entry(d_items, index % d_count, d_count);
-    }
-
-private:
-    span<const T> d_items;
-    std::size_t d_count = 1;
-};
 
 void require_columns(const py::array& grid, std::size_t columns)
 {
@@ -74,31 +29,51 @@ std::size_t grid_rows(const Values& grid, const Subcarriers& used)
 }
 
 template <typename Kernel, int coefficient_axes>
-Values demodulate(Kernel kernel,
+Values demodulate(Pool<Kernel>& pool,
                   const Values& samples,
                   std::size_t symbols,
                   const std::optional<Values>& coefficients,
                   std::ptrdiff_t start)
 {
+    const Sizes grid{ symbols, pool->used().size() };
     if (coefficients) {
-        require_columns(*coefficients, kernel.used().size());
+        require_columns(*coefficients, grid[1]);
     }
     const Companion<cf32> each(coefficients, coefficient_axes, batch_shape(samples, 1));
-    return map_batch(
-        samples, 1, { symbols, kernel.used().size() }, [&](auto out, auto in, auto i) {
-            kernel.demodulate(out, in, each[i], start);
-        });
+    return pool.map(samples, 1, grid, [&](auto& kernel, auto out, auto in, auto i) {
+        kernel.demodulate(out, in, each[i], start);
+    });
 }
 
 template <typename Kernel, int coefficient_axes>
-void def_demodulate(py::class_<Kernel>& kernel)
+void def_demodulate(py::class_<Pool<Kernel>>& kernel)
 {
-    kernel.def("demodulate",
-               demodulate<Kernel, coefficient_axes>,
-               "samples"_a,
-               "symbols"_a,
-               "coefficients"_a = py::none(),
-               "start"_a = 0);
+    kernel.def("demodulate", demodulate<Kernel, coefficient_axes>, "samples"_a, "symbols"_a,
+               "coefficients"_a = py::none(), "start"_a = 0);
+}
+
+template <typename Kernel>
+Values modulate(Pool<Kernel>& pool, const Values& symbols)
+{
+    std::size_t length = grid_rows(symbols, pool->used());
+    if constexpr (std::is_same_v<Kernel, FbmcModulator>) {
+        length = pool->burst_samples(2 * length);
+    } else {
+        length *= pool->symbol_samples();
+    }
+    return pool.map(symbols, 2, { length }, [](auto& kernel, auto out, auto in, auto) { kernel.modulate(out, in); });
+}
+
+Values synthesize(Pool<FbmcModulator>& pool, const Values& values)
+{
+    const std::size_t length = pool->burst_samples(grid_rows(values, pool->used()));
+    return pool.map(values, 2, { length }, [](auto& bank, auto out, auto in, auto) { bank.synthesize(out, in); });
+}
+
+Values analyze(Pool<FbmcDemodulator>& pool, const Values& samples, std::size_t half_symbols, std::size_t derivative, std::ptrdiff_t start)
+{
+    const Sizes grid{ half_symbols, pool->used().size() };
+    return pool.map(samples, 1, grid, [&](auto& bank, auto out, auto in, auto) { bank.analyze(out, in, start, 0, derivative); });
 }
 
 void bind_numerology(py::module_& module)
@@ -118,70 +93,25 @@ void bind_numerology(py::module_& module)
 
 void bind_fbmc(py::module_& module)
 {
-    py::class_<FbmcModulator>(module, "FbmcModulator")
+    const auto burst_samples = [](const Pool<FbmcModulator>& pool, std::size_t half_symbols) { return pool->burst_samples(half_symbols); };
+    py::class_<Pool<FbmcModulator>>(module, "FbmcModulator")
         .def(py::init<Subcarriers, const Prototype&>(), "used"_a, "prototype"_a)
-        .def("burst_samples", &FbmcModulator::burst_samples, "half_symbols"_a)
-        .def(
-            "synthesize",
-            [](FbmcModulator bank, const Values& values) {
-                const std::size_t length =
-                    bank.burst_samples(grid_rows(values, bank.used()));
-                return map_batch(values, 2, { length }, [&](auto out, auto in, auto) {
-                    bank.synthesize(out, in);
-                });
-            },
-            "values"_a)
-        .def(
-            "modulate",
-            [](FbmcModulator bank, const Values& symbols) {
-                const std::size_t length =
-                    bank.burst_samples(2 * grid_rows(symbols, bank.used()));
-                return map_batch(symbols, 2, { length }, [&](auto out, auto in, auto) {
-                    bank.modulate(out, in);
-                });
-            },
-            "symbols"_a);
+        .def("burst_samples", burst_samples, "half_symbols"_a)
+        .def("synthesize", synthesize, "values"_a)
+        .def("modulate", modulate<FbmcModulator>, "symbols"_a);
 
-    py::class_<FbmcDemodulator> demodulator(module, "FbmcDemodulator");
+    py::class_<Pool<FbmcDemodulator>> demodulator(module, "FbmcDemodulator");
     demodulator.def(py::init<Subcarriers, const Prototype&>(), "used"_a, "prototype"_a)
-        .def(
-            "analyze",
-            [](FbmcDemodulator bank,
-               const Values& samples,
-               std::size_t half_symbols,
-               std::size_t derivative,
-               std::ptrdiff_t start) {
-                const Sizes grid{ half_symbols, bank.used().size() };
-                return map_batch(samples, 1, grid, [&](auto out, auto in, auto) {
-                    bank.analyze(out, in, start, 0, derivative);
-                });
-            },
-            "samples"_a,
-            "half_symbols"_a,
-            "derivative"_a = 0,
-            "start"_a = 0);
+        .def("analyze", analyze, "samples"_a, "half_symbols"_a, "derivative"_a = 0, "start"_a = 0);
     def_demodulate<FbmcDemodulator, 2>(demodulator);
 }
 
 template <typename Kernel>
 void bind_prefixed(py::module_& module, const char* name)
 {
-    py::class_<Kernel> waveform(module, name);
-    waveform
-        .def(py::init<Subcarriers, int, bool>(),
-             "used"_a,
-             "cyclic_prefix"_a,
-             "half_shift"_a = false)
-        .def(
-            "modulate",
-            [](Kernel kernel, const Values& symbols) {
-                const std::size_t length =
-                    grid_rows(symbols, kernel.used()) * kernel.symbol_samples();
-                return map_batch(symbols, 2, { length }, [&](auto out, auto in, auto) {
-                    kernel.modulate(out, in);
-                });
-            },
-            "symbols"_a);
+    py::class_<Pool<Kernel>> waveform(module, name);
+    waveform.def(py::init<Subcarriers, int, bool>(), "used"_a, "cyclic_prefix"_a, "half_shift"_a = false)
+        .def("modulate", modulate<Kernel>, "symbols"_a);
     def_demodulate<Kernel, 1>(waveform);
 }
 
