@@ -25,9 +25,11 @@ constexpr unsigned reproducible = FFTW_ESTIMATE | FFTW_CONSERVE_MEMORY;
 // is told when the library loads, since that is unsafe once any thread is planning.
 [[maybe_unused]] const bool planner_is_locked = (fftwf_make_planner_thread_safe(), true);
 
-fftwf_complex* as_fftw(AlignedVector<cf32>& values)
+/// FFTW takes its input as mutable, but leaves that of a complex, out-of-place transform
+/// alone.
+fftwf_complex* as_fftw(const AlignedVector<cf32>& values)
 {
-    return reinterpret_cast<fftwf_complex*>(values.data());
+    return reinterpret_cast<fftwf_complex*>(const_cast<cf32*>(values.data()));
 }
 
 /// Plans live as long as the process: a handful of sizes occur, and any thread may
@@ -64,14 +66,15 @@ Fft::Fft(std::size_t size, Direction direction)
 
 span<const cf32> Fft::execute()
 {
-    execute(d_output);
-    return { d_output.data(), d_output.size() };
+    execute(d_output, d_input);
+    return d_output;
 }
 
-void Fft::execute(AlignedVector<cf32>& out)
+void Fft::execute(AlignedVector<cf32>& out, const AlignedVector<cf32>& in) const
 {
-    require_size("the FFT's output", out.size(), size());
-    fftwf_execute_dft(d_plan, as_fftw(d_input), as_fftw(out));
+    require(out.size() == size() && in.size() == size() && &out != &in,
+            "an FFT needs two buffers of its size");
+    fftwf_execute_dft(d_plan, as_fftw(in), as_fftw(out));
 }
 
 void Fft::transform(span<cf32> out, span<const cf32> in)

@@ -10,8 +10,8 @@ from gr_relay.phy.waveform import Fbmc, stagger, unstagger
 
 
 def assert_is_direct_form(bank, derivatives, centre):
-    pulses = [fbmc_pulses(bank.fft_size, bank.used, taps, centre, 6) for taps in derivatives]
-    values = gaussian(1, 2, 6, len(bank.used))
+    pulses = [fbmc_pulses(bank.fft_size, bank.used, taps, centre, 11) for taps in derivatives]
+    values = gaussian(1, 2, 11, len(bank.used))
     assert_close(bank.synthesize(values), np.tensordot(values, pulses[0]))
     samples = gaussian(2, 2, pulses[0].shape[-1])
     for order, pulse in enumerate(pulses):

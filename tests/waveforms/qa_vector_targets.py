@@ -48,3 +48,12 @@ def test_bits_do_not_depend_on_alignment(waveform):
     for offset in range(1, 8):
         moved = np.pad(samples, (offset, 0))
         np.testing.assert_array_equal(waveform.demodulate(moved, start=offset), expected)
+
+
+@pytest.mark.parametrize("target", vector_targets())
+@pytest.mark.parametrize("bank", WAVEFORMS[:2])
+def test_bits_do_not_depend_on_how_many_half_symbols_are_asked_for(bank, target):
+    samples = gaussian(4, 1500)
+    with vector_target(target):
+        few, many = (bank.analyze(samples, half_symbols=count) for count in (7, 16))
+    np.testing.assert_array_equal(few, many[:7])

@@ -13,6 +13,9 @@ namespace {
 
 constexpr std::size_t phase_period = 4; // of j^n
 
+/// Half symbols that the analysis takes at once: four even and four odd windows.
+constexpr std::size_t group = 8;
+
 std::size_t rows_to_cover(std::size_t length, std::size_t columns)
 {
     return (length + columns - 1) / columns;
@@ -51,7 +54,7 @@ FbmcModulator::FbmcModulator(Subcarriers used, const Prototype& prototype)
                      std::min(prototype.length(), d_used.fft_size() / 2)),
       d_taps(polyphase_taps(prototype.derivatives().front(), d_used.fft_size() / 2)),
       d_phases(pulse_phases(d_used, prototype.centre(), 1)),
-      d_ifft(d_used.fft_size(), Fft::Direction::inverse),
+      d_ifft(d_used.fft_size(), Fft::Direction::inverse), d_bins(d_used.fft_size()),
       d_periods(rows_to_cover(prototype.length(), d_used.fft_size() / 2),
                 AlignedVector<cf32>(d_used.fft_size())),
       d_rows(d_periods.size()), d_staggered(2 * d_used.size())
@@ -86,12 +89,10 @@ void FbmcModulator::push_half_symbol(cf32* out, const cf32* values)
 {
     const cf32* phases = &d_phases[d_half_symbol++ % phase_period * d_used.size()];
     for (const auto& run : d_used.runs()) {
-        vector_ops::multiply(&d_ifft.input()[run.bin],
-                             values + run.column,
-                             phases + run.column,
-                             run.count);
+        vector_ops::multiply(
+            &d_bins[run.bin], values + run.column, phases + run.column, run.count);
     }
-    d_ifft.execute(next_period());
+    d_ifft.execute(next_period(), d_bins);
     emit(out, d_used.fft_size() / 2);
 }
 
@@ -158,51 +159,45 @@ void FbmcModulator::modulate(span<cf32> out, span<const cf32> symbols)
 FbmcDemodulator::FbmcDemodulator(Subcarriers used, const Prototype& prototype)
     : d_used(std::move(used)), d_length(prototype.length()),
       d_phases(pulse_phases(d_used, prototype.centre(), -1)),
-      d_fft(d_used.fft_size(), Fft::Direction::forward),
-      d_padded(rows_to_cover(d_length, d_used.fft_size()) * d_used.fft_size()),
+      d_fft(d_used.fft_size(), Fft::Direction::forward), d_bins(d_used.fft_size()),
       d_rows(rows_to_cover(d_length, d_used.fft_size())),
-      d_stages(prototype.derivatives().size() * d_used.size()),
-      d_halves(2 * d_used.size())
+      d_stages(prototype.derivatives().size() * group * d_used.size()),
+      d_halves(group * d_used.size())
 {
     for (const auto& taps : prototype.derivatives()) {
         d_taps.push_back(polyphase_taps(taps, d_used.fft_size()));
     }
+    d_folded.fill(d_bins);
+    d_padded.resize((d_rows.size() + d_folded.size() - 1) * d_used.fft_size());
 }
 
-void FbmcDemodulator::select_window(span<const cf32> samples,
+/// `rows` periods of samples from the start of a half symbol on.
+const cf32* FbmcDemodulator::window(span<const cf32> samples,
                                     std::ptrdiff_t start,
-                                    std::size_t half_symbol)
+                                    std::size_t half_symbol,
+                                    std::size_t rows)
 {
     // Unsigned, so that a position before the samples wraps and fails the same test as
     // one after.
     const std::size_t first =
         static_cast<std::size_t>(start) + half_symbol * (d_used.fft_size() / 2);
-    const cf32* window = d_padded.data();
-    if (first < samples.size() && samples.size() - first >= d_padded.size()) {
-        window = &samples[first];
-    } else {
-        copy_window(
-            { d_padded.data(), d_length }, samples, static_cast<std::ptrdiff_t>(first));
+    const std::size_t length = rows * d_used.fft_size();
+    if (first < samples.size() && samples.size() - first >= length) {
+        return &samples[first];
     }
-    for (std::size_t q = 0; q < d_rows.size(); ++q) {
-        d_rows[q] = window + q * d_used.fft_size();
-    }
+    copy_window({ d_padded.data(), length }, samples, static_cast<std::ptrdiff_t>(first));
+    return d_padded.data();
 }
 
-void FbmcDemodulator::correlate(cf32* out,
-                                std::size_t half_symbol,
-                                std::size_t derivative)
+void FbmcDemodulator::transform(cf32* out,
+                                const AlignedVector<cf32>& folded,
+                                std::size_t half_symbol)
 {
-    const std::size_t period = d_used.fft_size();
-    vector_ops::sum_rows(
-        d_fft.input().data(),
-        { d_rows.data(), d_rows.size(), d_taps[derivative].data(), period },
-        period);
-    const span<const cf32> bins = d_fft.execute();
+    d_fft.execute(d_bins, folded);
     const cf32* phases = &d_phases[half_symbol % phase_period * d_used.size()];
     for (const auto& run : d_used.runs()) {
         vector_ops::multiply(
-            out + run.column, &bins[run.bin], phases + run.column, run.count);
+            out + run.column, &d_bins[run.bin], phases + run.column, run.count);
     }
 }
 
@@ -216,10 +211,34 @@ void FbmcDemodulator::analyze(span<cf32> out,
         throw std::invalid_argument("the prototype has no derivative " +
                                     std::to_string(derivative));
     }
-    const std::size_t rows = count_rows("out", out.size(), d_used.size());
-    for (std::size_t n = 0; n < rows; ++n) {
-        select_window(samples, start, first_half_symbol + n);
-        correlate(&out[n * d_used.size()], first_half_symbol + n, derivative);
+    const std::size_t columns = d_used.size();
+    const std::size_t period = d_used.fft_size();
+    const std::size_t half_symbols = count_rows("out", out.size(), columns);
+    const float* taps = d_taps[derivative].data();
+    const std::array folded{
+        d_folded[0].data(), d_folded[1].data(), d_folded[2].data(), d_folded[3].data()
+    };
+
+    std::size_t n = 0;
+    for (; n + group <= half_symbols; n += group) {
+        for (const std::size_t lead : { n, n + 1 }) {
+            const cf32* windows = window(
+                samples, start, first_half_symbol + lead, d_padded.size() / period);
+            vector_ops::sum_four_windows(folded, windows, taps, d_rows.size(), period);
+            for (std::size_t j = 0; j < d_folded.size(); ++j) {
+                const std::size_t row = lead + 2 * j;
+                transform(&out[row * columns], d_folded[j], first_half_symbol + row);
+            }
+        }
+    }
+    for (; n < half_symbols; ++n) {
+        const cf32* first = window(samples, start, first_half_symbol + n, d_rows.size());
+        for (std::size_t q = 0; q < d_rows.size(); ++q) {
+            d_rows[q] = first + q * period;
+        }
+        vector_ops::sum_rows(
+            folded[0], { d_rows.data(), d_rows.size(), taps, period }, period);
+        transform(&out[n * columns], d_folded[0], first_half_symbol + n);
     }
 }
 
@@ -241,13 +260,14 @@ void FbmcDemodulator::equalize(span<cf32> out,
                                     std::to_string(stages));
     }
     const std::size_t rows = count_rows("out", out.size(), columns);
-    for (std::size_t n = 0; n < rows; ++n) {
-        select_window(samples, start, first_half_symbol + n);
+    for (std::size_t n = 0; n < rows; n += group) {
+        const std::size_t size = std::min(group, rows - n) * columns;
         for (std::size_t r = 0; r < stages; ++r) {
-            correlate(&d_stages[r * columns], first_half_symbol + n, r);
+            analyze(
+                { &d_stages[r * size], size }, samples, start, first_half_symbol + n, r);
         }
-        combine_stages(out.subspan(n * columns, columns),
-                       { d_stages.data(), stages * columns },
+        combine_stages(out.subspan(n * columns, size),
+                       { d_stages.data(), stages * size },
                        coefficients,
                        stages);
     }
@@ -261,11 +281,19 @@ void FbmcDemodulator::demodulate(span<cf32> out,
 {
     const std::size_t columns = d_used.size();
     const std::size_t rows = count_rows("out", out.size(), columns);
-    for (std::size_t i = 0; i < rows; ++i) {
-        equalize(d_halves, samples, coefficients, start, 2 * (first_symbol + i));
-        cf32* row = &out[i * columns];
-        for (std::size_t u = 0; u < columns; ++u) {
-            row[u] = { d_halves[u].real(), d_halves[columns + u].real() };
+    for (std::size_t first = 0; first < rows; first += group / 2) {
+        const std::size_t count = std::min(group / 2, rows - first);
+        equalize({ d_halves.data(), 2 * count * columns },
+                 samples,
+                 coefficients,
+                 start,
+                 2 * (first_symbol + first));
+        for (std::size_t i = 0; i < count; ++i) {
+            const cf32* halves = &d_halves[2 * i * columns];
+            cf32* row = &out[(first + i) * columns];
+            for (std::size_t u = 0; u < columns; ++u) {
+                row[u] = { halves[u].real(), halves[columns + u].real() };
+            }
         }
     }
 }

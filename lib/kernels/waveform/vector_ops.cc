@@ -121,6 +121,53 @@ void sum_float_rows(float* out, const WeightedRows& weighted, std::size_t count)
     sum_vectors(hn::CappedTag<float, 1>(), out, in, i, count);
 }
 
+struct Windows {
+    std::array<cf32*, 4> out;
+    const float* samples;
+    const float* taps;
+    std::size_t row_count, stride;
+};
+
+template <class D>
+HWY_INLINE std::size_t slide_vectors(D d, Windows in, std::size_t i)
+{
+    for (; i + hn::Lanes(d) <= in.stride; i += hn::Lanes(d)) {
+        auto sum0 = hn::Zero(d);
+        auto sum1 = sum0;
+        auto sum2 = sum0;
+        auto sum3 = sum0;
+        auto row0 = hn::LoadU(d, in.samples + i);
+        auto row1 = hn::LoadU(d, in.samples + in.stride + i);
+        auto row2 = hn::LoadU(d, in.samples + 2 * in.stride + i);
+        for (std::size_t q = 0; q < in.row_count; ++q) {
+            const auto row3 = hn::LoadU(d, in.samples + (q + 3) * in.stride + i);
+            const auto taps = hn::LoadU(d, in.taps + q * in.stride + i);
+            sum0 = hn::MulAdd(taps, row0, sum0);
+            sum1 = hn::MulAdd(taps, row1, sum1);
+            sum2 = hn::MulAdd(taps, row2, sum2);
+            sum3 = hn::MulAdd(taps, row3, sum3);
+            row0 = row1;
+            row1 = row2;
+            row2 = row3;
+        }
+        hn::StoreU(sum0, d, reinterpret_cast<float*>(in.out[0]) + i);
+        hn::StoreU(sum1, d, reinterpret_cast<float*>(in.out[1]) + i);
+        hn::StoreU(sum2, d, reinterpret_cast<float*>(in.out[2]) + i);
+        hn::StoreU(sum3, d, reinterpret_cast<float*>(in.out[3]) + i);
+    }
+    return i;
+}
+
+void sum_float_windows(const std::array<cf32*, 4>& out,
+                       const float* samples,
+                       const float* taps,
+                       std::size_t row_count,
+                       std::size_t stride)
+{
+    const Windows in{ out, samples, taps, row_count, stride };
+    slide_vectors(hn::CappedTag<float, 1>(), in, slide_vectors(Widest(), in, 0));
+}
+
 } // namespace gr::relay::kernels::vector_ops::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -132,6 +179,7 @@ HWY_EXPORT(scale_floats);
 HWY_EXPORT(multiply_floats);
 HWY_EXPORT(multiply_add_floats);
 HWY_EXPORT(sum_float_rows);
+HWY_EXPORT(sum_float_windows);
 
 float* floats(cf32* values)
 {
@@ -163,6 +211,16 @@ void multiply_add(cf32* out, const cf32* a, const cf32* b, std::size_t count)
 void sum_rows(cf32* out, const WeightedRows& in, std::size_t count)
 {
     HWY_DYNAMIC_DISPATCH(sum_float_rows)(floats(out), in, 2 * count);
+}
+
+void sum_four_windows(const std::array<cf32*, 4>& out,
+                      const cf32* samples,
+                      const float* taps,
+                      std::size_t row_count,
+                      std::size_t columns)
+{
+    HWY_DYNAMIC_DISPATCH(sum_float_windows)
+    (out, floats(samples), taps, row_count, 2 * columns);
 }
 
 } // namespace gr::relay::kernels::vector_ops

@@ -2,6 +2,7 @@
 
 #include <gnuradio/relay/kernels/types.h>
 
+#include <array>
 #include <cstddef>
 
 /// The waveforms' inner loops, dispatched by Highway. Unlike VOLK's, their bits do not
@@ -28,5 +29,14 @@ struct WeightedRows {
 
 /// out[i] = sum_q taps[q][i] * rows[q][i], for i < count <= columns
 void sum_rows(cf32* out, const WeightedRows& in, std::size_t count);
+
+/// sum_rows() of four windows that start one row apart in `samples`, with the same bits
+/// and a third of the loads: out[j][i] = sum_q taps[q][i] * samples[(j + q) * columns +
+/// i], for i < columns
+void sum_four_windows(const std::array<cf32*, 4>& out,
+                      const cf32* samples,
+                      const float* taps,
+                      std::size_t row_count,
+                      std::size_t columns);
 
 } // namespace gr::relay::kernels::vector_ops

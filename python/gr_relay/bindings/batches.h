@@ -37,8 +37,9 @@ public:
     Companion(const std::optional<array<T>>& items, int core_axes, const shape& batch)
     {
         if (items) {
-            kernels::require(items->ndim() == core_axes || batch_shape(*items, core_axes) == batch,
-                    "the arrays must have the same leading axes");
+            kernels::require(items->ndim() == core_axes ||
+                                 batch_shape(*items, core_axes) == batch,
+                             "the arrays must have the same leading axes");
             d_items = view(*items);
             d_count = batch_size(*items, core_axes);
         }
@@ -53,8 +54,8 @@ private:
     std::size_t d_count = 1;
 };
 
-/// Lends each call a kernel that no other call is using, so threads may share one Python object.
-/// The GIL guards the pool.
+/// Lends each call a kernel that no other call is using, so threads may share one Python
+/// object. The GIL guards the pool.
 template <typename Kernel>
 class Pool
 {
@@ -78,7 +79,8 @@ public:
         }
         auto kernel = std::move(d_idle.back());
         d_idle.pop_back();
-        Values out = map_batch(in, core_axes, out_axes, [&](auto... entry) { work(*kernel, entry...); });
+        Values out = map_batch(
+            in, core_axes, out_axes, [&](auto... entry) { work(*kernel, entry...); });
         d_idle.push_back(std::move(kernel));
         return out;
     }

@@ -48,8 +48,12 @@ Values demodulate(Pool<Kernel>& pool,
 template <typename Kernel, int coefficient_axes>
 void def_demodulate(py::class_<Pool<Kernel>>& kernel)
 {
-    kernel.def("demodulate", demodulate<Kernel, coefficient_axes>, "samples"_a, "symbols"_a,
-               "coefficients"_a = py::none(), "start"_a = 0);
+    kernel.def("demodulate",
+               demodulate<Kernel, coefficient_axes>,
+               "samples"_a,
+               "symbols"_a,
+               "coefficients"_a = py::none(),
+               "start"_a = 0);
 }
 
 template <typename Kernel>
@@ -61,19 +65,29 @@ Values modulate(Pool<Kernel>& pool, const Values& symbols)
     } else {
         length *= pool->symbol_samples();
     }
-    return pool.map(symbols, 2, { length }, [](auto& kernel, auto out, auto in, auto) { kernel.modulate(out, in); });
+    return pool.map(symbols, 2, { length }, [](auto& kernel, auto out, auto in, auto) {
+        kernel.modulate(out, in);
+    });
 }
 
 Values synthesize(Pool<FbmcModulator>& pool, const Values& values)
 {
     const std::size_t length = pool->burst_samples(grid_rows(values, pool->used()));
-    return pool.map(values, 2, { length }, [](auto& bank, auto out, auto in, auto) { bank.synthesize(out, in); });
+    return pool.map(values, 2, { length }, [](auto& bank, auto out, auto in, auto) {
+        bank.synthesize(out, in);
+    });
 }
 
-Values analyze(Pool<FbmcDemodulator>& pool, const Values& samples, std::size_t half_symbols, std::size_t derivative, std::ptrdiff_t start)
+Values analyze(Pool<FbmcDemodulator>& pool,
+               const Values& samples,
+               std::size_t half_symbols,
+               std::size_t derivative,
+               std::ptrdiff_t start)
 {
     const Sizes grid{ half_symbols, pool->used().size() };
-    return pool.map(samples, 1, grid, [&](auto& bank, auto out, auto in, auto) { bank.analyze(out, in, start, 0, derivative); });
+    return pool.map(samples, 1, grid, [&](auto& bank, auto out, auto in, auto) {
+        bank.analyze(out, in, start, 0, derivative);
+    });
 }
 
 void bind_numerology(py::module_& module)
@@ -93,7 +107,10 @@ void bind_numerology(py::module_& module)
 
 void bind_fbmc(py::module_& module)
 {
-    const auto burst_samples = [](const Pool<FbmcModulator>& pool, std::size_t half_symbols) { return pool->burst_samples(half_symbols); };
+    const auto burst_samples = [](const Pool<FbmcModulator>& pool,
+                                  std::size_t half_symbols) {
+        return pool->burst_samples(half_symbols);
+    };
     py::class_<Pool<FbmcModulator>>(module, "FbmcModulator")
         .def(py::init<Subcarriers, const Prototype&>(), "used"_a, "prototype"_a)
         .def("burst_samples", burst_samples, "half_symbols"_a)
@@ -102,7 +119,12 @@ void bind_fbmc(py::module_& module)
 
     py::class_<Pool<FbmcDemodulator>> demodulator(module, "FbmcDemodulator");
     demodulator.def(py::init<Subcarriers, const Prototype&>(), "used"_a, "prototype"_a)
-        .def("analyze", analyze, "samples"_a, "half_symbols"_a, "derivative"_a = 0, "start"_a = 0);
+        .def("analyze",
+             analyze,
+             "samples"_a,
+             "half_symbols"_a,
+             "derivative"_a = 0,
+             "start"_a = 0);
     def_demodulate<FbmcDemodulator, 2>(demodulator);
 }
 
@@ -110,7 +132,11 @@ template <typename Kernel>
 void bind_prefixed(py::module_& module, const char* name)
 {
     py::class_<Pool<Kernel>> waveform(module, name);
-    waveform.def(py::init<Subcarriers, int, bool>(), "used"_a, "cyclic_prefix"_a, "half_shift"_a = false)
+    waveform
+        .def(py::init<Subcarriers, int, bool>(),
+             "used"_a,
+             "cyclic_prefix"_a,
+             "half_shift"_a = false)
         .def("modulate", modulate<Kernel>, "symbols"_a);
     def_demodulate<Kernel, 1>(waveform);
 }

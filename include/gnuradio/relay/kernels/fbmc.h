@@ -5,6 +5,7 @@
 #include <gnuradio/relay/kernels/subcarriers.h>
 #include <gnuradio/relay/kernels/types.h>
 
+#include <array>
 #include <cstddef>
 #include <vector>
 
@@ -65,6 +66,7 @@ private:
     AlignedVector<float> d_taps;
     AlignedVector<cf32> d_phases;
     Fft d_ifft;
+    AlignedVector<cf32> d_bins;
     std::vector<AlignedVector<cf32>>
         d_periods; ///< the inverse FFTs whose pulses still sound
     std::size_t d_newest = 0;
@@ -117,16 +119,20 @@ public:
                     std::size_t first_symbol = 0);
 
 private:
-    void select_window(span<const cf32> samples,
+    const cf32* window(span<const cf32> samples,
                        std::ptrdiff_t start,
-                       std::size_t half_symbol);
-    void correlate(cf32* out, std::size_t half_symbol, std::size_t derivative);
+                       std::size_t half_symbol,
+                       std::size_t rows);
+    void transform(cf32* out, const AlignedVector<cf32>& folded, std::size_t half_symbol);
 
     Subcarriers d_used;
     std::size_t d_length;
     std::vector<AlignedVector<float>> d_taps;
     AlignedVector<cf32> d_phases;
     Fft d_fft;
+    std::array<AlignedVector<cf32>, 4>
+        d_folded; ///< windows times the pulse, summed modulo M
+    AlignedVector<cf32> d_bins;
     AlignedVector<cf32>
         d_padded; ///< a window that overhangs the samples, filled up with zeros
     std::vector<const cf32*> d_rows;

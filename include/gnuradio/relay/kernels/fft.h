@@ -57,8 +57,9 @@ public:
     /// Transforms input(), unscaled. The result is valid until the next call.
     span<const cf32> execute();
 
-    /// The same, into the caller's buffer, which saves a copy.
-    void execute(AlignedVector<cf32>& out);
+    /// The same on buffers of the caller, which saves copies. They must not be the same
+    /// one.
+    void execute(AlignedVector<cf32>& out, const AlignedVector<cf32>& in) const;
 
     /// The unitary transform (scaled by 1/sqrt(size)) of `in`, which may be `out`.
     void transform(span<cf32> out, span<const cf32> in);
