@@ -39,7 +39,7 @@ outputs:
 asserts:
 - ${ 8 <= fft_size <= 4096 and fft_size % 2 == 0 }
 - ${ len(used) > 0 and -fft_size // 2 <= min(used) and max(used) < fft_size }
-- ${ len(set(m % fft_size for m in used)) == len(used) }
+- ${ len(set(used).union(map(fft_size.__add__, used))) == 2 * len(used) }
 - ${ 0 <= cyclic_prefix <= 4096 }
 
 templates:

@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Iterable
 
+from gr_relay.bindings.waveforms import Subcarriers
 from gr_relay.errors import InputError
 
 Used = int | Iterable[int] | None
@@ -38,6 +39,7 @@ def indices_of(fft_size: int, used: Used) -> tuple[int, ...]:
             return tuple(operator.index(index) for index in used)
         except TypeError:
             raise InputError(f"subcarriers are whole numbers, not {used!r}") from None
+    Subcarriers(fft_size, [0])  # refuses a huge size before a list of that length is made
     if used is None or used == fft_size:
         return tuple(range(fft_size))
     if used > fft_size:

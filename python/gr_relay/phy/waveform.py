@@ -37,8 +37,8 @@ class Waveform(ABC):
 
     def __init__(self, fft_size: int, used: Used) -> None:
         self.fft_size = fft_size
-        self.used = indices_of(fft_size, used)
         with _as_input_error():
+            self.used = indices_of(fft_size, used)
             self._subcarriers = kernels.Subcarriers(fft_size, self.used)
 
     def __reduce__(self) -> tuple[Any, ...]:
