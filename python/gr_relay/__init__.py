@@ -33,6 +33,8 @@ _EXPORTS = {
     "scenario": ["Scenario", "load_scenario"],
     #
     # Simulator
+    "sim.api": ["simulate"],
+    "sim.files": ["load_result"],
     #
     # Nodes
     #

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -44,6 +45,9 @@ class Errors:
     counts: NDArray[Any]
     """Integers or booleans of shape ``[trials]``."""
     out_of: int = 1
+    burst: int | None = None
+    """The most errors that can have one cause. Leave it out if a fade can spoil a whole trial;
+    without fading it tightens the bound on a point with few or no errors."""
 
     @classmethod
     def between(cls, sent: NDArray[Any], decided: NDArray[Any]) -> Errors:
@@ -60,9 +64,22 @@ class Errors:
             counts += _row_sums((wrong >> bit) & 1)
         return cls(counts, wrong.shape[1] * bits)
 
+    def in_bursts_of(self, burst: int) -> Errors:
+        """Declare that nothing fades, and that one cause makes at most ``burst`` errors."""
+        return Errors(self.counts, self.out_of, burst)
+
     def any(self) -> Errors:
         """Count each trial as one packet, lost if it has any error."""
         return Errors(self.counts > 0)
+
+
+def random_labels(
+    rng: np.random.Generator, shape: Sequence[int], bits: int = 1
+) -> NDArray[np.uint8]:
+    """Return uniform labels of 1 to 8 bits, several times faster than ``rng.integers``."""
+    count = math.prod(shape)
+    words = np.asarray(rng.bit_generator.random_raw(-(-count // 8)))
+    return (words.view(np.uint8)[:count] & np.uint8(2**bits - 1)).reshape(shape)
 
 
 def _row_sums(flags: NDArray[Any]) -> NDArray[np.uint32]:

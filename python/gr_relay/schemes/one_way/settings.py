@@ -90,6 +90,11 @@ class OneWaySettings(Settings):
         return self.subcarriers if self.active_subcarriers == "all" else self.active_subcarriers
 
     @property
+    def time_share(self) -> float:
+        """The share of the time in which the source sends."""
+        return 0.5 if self.duplex == "half" and self.relay != "none" else 1.0
+
+    @property
     def hop_gains(self) -> tuple[float, float]:
         """The mean SNRs into and out of the relay over that of the direct link; linear."""
         share = 0.5 if self.duplex == "full" else 1.0

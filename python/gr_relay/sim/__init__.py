@@ -1,0 +1,1 @@
+"""The Monte-Carlo simulator: sweeps, intervals, result files and plots."""
