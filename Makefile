@@ -1,7 +1,7 @@
 # Every target does whatever set-up is missing, and none that is not.
 BIN := .venv/bin
 
-.PHONY: build demo test acceptance lint format clean
+.PHONY: build demo test acceptance lint format docs clean
 
 build:
 	@tools/set-up build
@@ -24,6 +24,9 @@ lint:
 format:
 	@tools/set-up lint
 	tools/lint fix
+
+docs: build
+	$(BIN)/python tools/make_reference.py
 
 clean:
 	rm -rf build .venv

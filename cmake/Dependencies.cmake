@@ -9,6 +9,10 @@ if(NOT Python_EXECUTABLE)
   set(Python_EXECUTABLE ${found_python} CACHE FILEPATH "The Python that imports GNU Radio")
 endif()
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+# An installation outlives the virtual environment that it was built in.
+execute_process(COMMAND ${Python_EXECUTABLE} -c "import sys; print(sys._base_executable)"
+                OUTPUT_VARIABLE RELAY_SYSTEM_PYTHON OUTPUT_STRIP_TRAILING_WHITESPACE
+                COMMAND_ERROR_IS_FATAL ANY)
 
 # Types cross between extension modules only if one pybind11 built them all, so take the
 # distribution's, as GNU Radio did.

@@ -47,8 +47,10 @@ configure_file(layout.json.in install/layout.json)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/install/layout.json DESTINATION ${RELAY_PACKAGE_DIR})
 
 if(NOT SKBUILD) # pip writes a wheel's command itself
+  set(interpreter ${Python_EXECUTABLE})
   set(site_dir ../python)
   configure_file(gr-relay.in ${PROJECT_BINARY_DIR}/bin/gr-relay)
+  set(interpreter ${RELAY_SYSTEM_PYTHON})
   relay_relative_path(site_dir ${CMAKE_INSTALL_BINDIR} ${GR_PYTHON_DIR})
   configure_file(gr-relay.in install/gr-relay)
   install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/install/gr-relay TYPE BIN)

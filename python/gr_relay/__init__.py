@@ -4,8 +4,14 @@ Blocks and the main classes are attributes of this package. Each is loaded on fi
 the simulator never imports GNU Radio.
 """
 
+import sys
 from importlib import import_module
+from pathlib import Path
 from typing import Any
+
+# An installation without pip brings the packages that the system lacks or has too old.
+if (_BUNDLED := Path(__file__).with_name("_bundled")).is_dir():
+    sys.path.insert(0, str(_BUNDLED))
 
 _EXPORTS = {
     # Waveforms

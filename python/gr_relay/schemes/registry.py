@@ -20,6 +20,11 @@ def scheme_names() -> list[str]:
     return sorted(_built_in() | _plug_ins())
 
 
+def built_in_names() -> list[str]:
+    """Return the names of the schemes that come with gr-relay."""
+    return sorted(_built_in())
+
+
 def find_scheme(name: str) -> Scheme:
     """Return the installed scheme that `name` spells. Built-in ones come before plug-ins."""
     if built_in := match_name(name, _built_in()):
