@@ -32,6 +32,7 @@ _EXPORTS = {
     # Channel and virtual air
     #
     # Radios
+    "radio.blocks": ["radio_sink", "radio_source"],
     #
     # Recordings
     #

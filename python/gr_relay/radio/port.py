@@ -16,6 +16,7 @@ class RadioPort:
     name: str
     settings: RadioSettings = field(default_factory=RadioSettings)
     air_address: str = ""
+    air_key: Path | None = None
     air_lockstep: bool = False
     tx_antennas: int = 1
     rx_antennas: int = 1
@@ -23,6 +24,10 @@ class RadioPort:
     rx_band: int = 0
     record_path: Path | None = None
     record_scenario: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def in_lockstep(self) -> bool:
+        return self.air_lockstep and self.settings.uses_air
 
     @property
     def tx_frequency(self) -> float:

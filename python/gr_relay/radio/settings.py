@@ -24,75 +24,88 @@ class RadioSettings(Settings):
     """One node's radio. Keys that describe a device have no effect on the plain virtual air."""
 
     kind: Literal["virtual", "usrp", "virtual-usrp"] = Field(
-        "virtual", description="the virtual air, a USRP, or the virtual USRP on that air"
+        default="virtual", description="the virtual air, a USRP, or the virtual USRP on that air"
     )
-    rate: SampleRate = Field(1.92e6, description="samples per second")
+    rate: SampleRate = Field(default=1.92e6, description="samples per second")
     frequency: Frequency | None = Field(
-        None, description="carrier in Hz: required on a USRP, 915 MHz on virtual radios"
+        default=None, description="carrier in Hz: required on a USRP, 915 MHz on virtual radios"
     )
     band_spacing: Hertz = Field(
-        10e6, gt=0, description="Hz between carriers, for schemes that use several bands"
+        default=10e6, gt=0, description="Hz between carriers, for schemes that use several bands"
     )
     sync: Literal["beacon", "shared-clock"] = Field(
-        "beacon", description="follow the master's beacon, or share 10 MHz and PPS"
+        default="beacon", description="follow the master's beacon, or share 10 MHz and PPS"
     )
     turnaround: Seconds = Field(
-        0.02, gt=0, le=1, description="seconds from hearing a frame to sending the answer"
+        default=0.02, gt=0, le=1, description="seconds from hearing a frame to sending the answer"
     )
     pad_front: int | None = Field(
-        None, ge=0, le=100_000, description="zero samples before a burst (USRP: 400 us; else 0)"
+        default=None,
+        ge=0,
+        le=100_000,
+        description="zero samples before a burst (USRP: 400 us; else 0)",
     )
     pad_back: int | None = Field(
-        None, ge=0, le=100_000, description="zero samples after a burst (USRP: 128; else 0)"
+        default=None, ge=0, le=100_000, description="zero samples after a burst (USRP: 128; else 0)"
     )
     peak: float = Field(
-        0.7, gt=0, le=1, description="a burst is scaled down to keep I and Q under this"
+        default=0.7, gt=0, le=1, description="a burst is scaled down to keep I and Q under this"
     )
 
     args: str = Field(
-        "", description="UHD device arguments, such as serial=31A5C2F: required on a USRP"
+        default="", description="UHD device arguments, such as serial=31A5C2F: required on a USRP"
     )
-    subdev: str = Field("", description="UHD subdevice specification, such as 'A:0 B:0'")
+    subdev: str = Field(default="", description="UHD subdevice specification, such as 'A:0 B:0'")
     channels: tuple[NonNegativeInt, ...] | None = Field(
-        None, description="the device's channel for each antenna (default 0, 1, ...)"
+        default=None, description="the device's channel for each antenna (default 0, 1, ...)"
     )
-    tx_antenna: str = Field("TX/RX", description="the connector that sends")
-    rx_antenna: str = Field("RX2", description="the connector that receives")
-    tx_gain: Decibels = Field(0.0, description="transmit gain in dB; starts at the lowest")
-    rx_gain: Decibels = Field(20.0, description="receive gain in dB")
+    tx_antenna: str = Field(default="TX/RX", description="the connector that sends")
+    rx_antenna: str = Field(default="RX2", description="the connector that receives")
+    tx_gain: Decibels = Field(default=0.0, description="transmit gain in dB; starts at the lowest")
+    rx_gain: Decibels = Field(default=20.0, description="receive gain in dB")
     lo_offset: Hertz | None = Field(
-        None, description="Hz from carrier to LO, to keep DC out of the band (default: the rate)"
+        default=None,
+        description="Hz from carrier to LO, to keep DC out of the band (default: the rate)",
     )
     master_clock: Hertz | None = Field(
-        None, gt=0, description="master clock in Hz, which the rate must divide"
+        default=None, gt=0, description="master clock in Hz, which the rate must divide"
     )
     clock_source: str | None = Field(
-        None, description="internal, external, gpsdo or mimo (shared-clock: external)"
+        default=None, description="internal, external, gpsdo or mimo (shared-clock: external)"
     )
     time_source: str | None = Field(
-        None, description="the PPS's source for shared-clock (default: as clock_source)"
+        default=None, description="the PPS's source for shared-clock (default: as clock_source)"
     )
     blanking: Switch = Field(
-        True, description="zero what a USRP receives while it sends on the same band"
+        default=True, description="zero what a USRP receives while it sends on the same band"
     )
 
     inject_overflows: float = Field(
-        0.0, ge=0, le=100, description="virtual USRP: mean overflows per second of air time"
+        default=0.0, ge=0, le=100, description="virtual USRP: mean overflows per second of air time"
     )
     inject_late: float = Field(
-        0.0, ge=0, le=1, description="virtual USRP: the share of bursts that come too late"
+        default=0.0, ge=0, le=1, description="virtual USRP: the share of bursts that come too late"
     )
     loop_delay: int = Field(
-        50, ge=0, le=10_000, description="virtual USRP: samples of delay that timestamps omit"
+        default=50,
+        ge=0,
+        le=10_000,
+        description="virtual USRP: samples of delay that timestamps omit",
     )
     dc_offset: float = Field(
-        0.01, ge=0, le=1, description="virtual USRP: amplitude of the receiver's spike at the LO"
+        default=0.01,
+        ge=0,
+        le=1,
+        description="virtual USRP: amplitude of the receiver's spike at the LO",
     )
     leakage: float = Field(
-        0.1, ge=0, le=10, description="virtual USRP: amplitude gain from sender to own receiver"
+        default=0.1,
+        ge=0,
+        le=10,
+        description="virtual USRP: amplitude gain from sender to own receiver",
     )
     host_latency: Seconds = Field(
-        0.002, ge=0, le=1, description="virtual USRP: seconds to the host and back"
+        default=0.002, ge=0, le=1, description="virtual USRP: seconds to the host and back"
     )
 
     @field_validator("channels")
