@@ -64,11 +64,6 @@ def check_port(port: RadioPort) -> None:
             f"node {port.name} has {antennas} antennas but 'channels' lists "
             f"{len(port.channels)}; give one channel for each"
         )
-    if settings.sync == "shared-clock" and settings.clock_source == "internal":
-        raise InputError(
-            f"node {port.name}: sync=shared-clock needs a common reference; "
-            "set clock_source to external, gpsdo or mimo, or use sync=beacon"
-        )
 
 
 def _check_hardware(port: RadioPort) -> None:
