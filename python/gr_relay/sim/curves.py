@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from gr_relay.errors import InputError
+from gr_relay.errors import InputError, as_input_error
 from gr_relay.key_reference import as_typed
 from gr_relay.schemes.figures import Curve, Figure
 from gr_relay.schemes.simulation import Metric
@@ -61,8 +61,8 @@ def figure_of(
     title: str | None = None,
 ) -> Figure:
     """Put results into one figure. By default a label says only what sets its curve apart."""
-    shared = _choose_metric(results, metric)
-    axis = _choose_axis(results, x)
+    with as_input_error():
+        shared, axis = _choose_metric(results, metric), _choose_axis(results, x)
     groups = [group for result in results for group in _split(result, shared.name, axis)]
     if labels and len(labels) != len(groups):
         raise InputError(f"there are {len(groups)} curves, but {len(labels)} labels")

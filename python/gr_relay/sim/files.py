@@ -43,7 +43,7 @@ def _to_cell(value: Any) -> str:
     if not isinstance(value, str):
         return "" if value is None else json.dumps(value)
     # An apostrophe keeps text from being run by a spreadsheet, or read back as a number.
-    plain = not value.startswith(_FORMULA_MARKS) and _from_cell(value) == value
+    plain = value and not value.startswith(_FORMULA_MARKS) and _from_cell(value) == value
     return value if plain else f"'{value}"
 
 

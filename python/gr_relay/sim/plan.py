@@ -77,6 +77,8 @@ class Plan:
         if not all(abs(snr) <= MAX_SNR_DB for snr in snrs):
             raise InputError(f"snr_db must lie between -{MAX_SNR_DB:g} and {MAX_SNR_DB:g} dB")
         axes = {self._setting(key): list(values) for key, values in (sweep or {}).items()}
+        if len(axes) < len(sweep or {}):
+            raise InputError("a setting is swept twice; list all its values at once")
         count = len(snrs) * math.prod(len(values) for values in axes.values())
         if not 1 <= count <= MOST_POINTS:
             raise InputError(f"a sweep must have from 1 to {MOST_POINTS} points, not {count}")

@@ -52,8 +52,8 @@ def check_picture(path: Path) -> str:
     return kind
 
 
-def save_picture(figures: Figure | Sequence[Figure], path: str | Path, dpi: int = 200) -> None:
-    """Draw one figure, or several as panels in two columns."""
+def save_picture(figures: Figure | Sequence[Figure], path: str | Path, small: bool = False) -> None:
+    """Draw one figure, or several as panels in two columns. A ``small`` PNG suits a web page."""
     import matplotlib
     import matplotlib.figure
 
@@ -67,14 +67,29 @@ def save_picture(figures: Figure | Sequence[Figure], path: str | Path, dpi: int 
         canvas = matplotlib.figure.Figure(figsize=size, layout="constrained")
         for index, panel in enumerate(panels):
             draw(canvas.add_subplot(rows, columns, index + 1), panel)
-        canvas.savefig(content, format=kind, dpi=dpi, metadata=_METADATA[kind])
-    write_whole(Path(path), content.getvalue())
+        canvas.savefig(content, format=kind, dpi=100 if small else 200, metadata=_METADATA[kind])
+    write_whole(
+        Path(path), _with_palette(content) if small and kind == "png" else content.getvalue()
+    )
+
+
+def _with_palette(png: io.BytesIO) -> bytes:
+    from PIL import Image, PngImagePlugin
+
+    packed, notes = io.BytesIO(), PngImagePlugin.PngInfo()
+    notes.add_text("Software", _SIGNATURE)
+    Image.open(png).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
+        packed, "png", pnginfo=notes
+    )
+    return packed.getvalue()
 
 
 def draw(axes: Axes, figure: Figure) -> None:
     """Draw onto Matplotlib axes: data as markers with error bars, theory as solid lines."""
     from matplotlib.lines import Line2D
+    from matplotlib.ticker import MaxNLocator
 
+    axes.xaxis.set_major_locator(MaxNLocator(9, steps=[1, 2, 5, 10]))
     if any(curve.logarithmic for curve in figure.curves):
         _use_log_axis(axes, figure.curves)
     handles = [_draw_curve(axes, curve, index) for index, curve in enumerate(figure.curves)]

@@ -21,7 +21,6 @@ from gr_relay.sim.result import FORMAT_VERSION
 
 _FORMAT = "gr-relay reproduction"
 _FOOTER = "Written by `gr-relay reproduce`."
-_OVERVIEW_DPI = 100
 
 
 class Reproduction:
@@ -57,7 +56,7 @@ class Reproduction:
                     self.claims.append(item)
                 yield item
         if self.figures:
-            save_picture(self.figures, self._overview, _OVERVIEW_DPI)
+            save_picture(self.figures, self._overview, small=True)
         write_whole(self.folder / "reproduction.json", json.dumps(self.to_dict()).encode())
         write_whole(self.folder / "claims.md", self._claims_table().encode())
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import BrokenExecutor, Future
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -60,7 +60,7 @@ class Sweep:
         started = time.monotonic()
         while self._waiting or self._open:
             self._hand_out(workers)
-            self._collect()
+            self._collect(workers)
             while self._open and self._open[0].finished:
                 self._close(self._open.popleft())
             if show and self._open:
@@ -95,8 +95,8 @@ class Sweep:
         series = [Series(task, plan.rule, plan.metrics) for task in tasks]
         self._open.append(_OpenPoint(planned, series, saved))
 
-    def _collect(self) -> None:
-        for future in wait(self._running, timeout=0.25, return_when=FIRST_COMPLETED).done:
+    def _collect(self, workers: Workers) -> None:
+        for future in workers.finished(self._running):
             series, task = self._running.pop(future)
             try:
                 report = future.result()

@@ -9,7 +9,8 @@ import os
 import signal
 import threading
 import time
-from concurrent.futures import Future, ProcessPoolExecutor
+from collections.abc import Iterable
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from typing import Self
 
 from threadpoolctl import threadpool_limits
@@ -44,6 +45,10 @@ class Workers:
         future: Future[Report] = Future()
         future.set_result(run_task(task))
         return future
+
+    def finished(self, futures: Iterable[Future[Report]]) -> Iterable[Future[Report]]:
+        """Return those that are done, after a short wait if none is."""
+        return wait(futures, timeout=0.25, return_when=FIRST_COMPLETED).done
 
 
 class Processes(Workers):

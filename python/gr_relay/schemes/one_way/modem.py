@@ -28,7 +28,10 @@ class Modem:
         self._symbol_samples = self.waveform.burst_samples(2) - self.waveform.burst_samples(1)
 
     def send(self, rng: np.random.Generator, symbols: Values, hop: Hop, stages: int) -> Values:
-        """Return the equalised estimates of ``symbols``, both ``[trials, S, U]``."""
+        """Return the equalised estimates of ``symbols``, both ``[trials, S, U]``.
+
+        S is even, since FBMC's phases repeat after two symbols.
+        """
         count = symbols.shape[1]
         burst = self.waveform.modulate(symbols)
         period, overhang = count * self._symbol_samples, self.waveform.burst_samples(count)

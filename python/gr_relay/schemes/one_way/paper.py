@@ -43,6 +43,11 @@ class _SetUp:
         settings = f"{_LINKS[link]} path_loss_exponent={exponent} timing_offset={self.offset}"
         return self.lab.curve(link, settings, RATE, _SNRS_DB, trials=_DRAWS).scaled(math.log(2))
 
+    def ceiling(self, link: str) -> float:
+        """Return the rate in nat/s/Hz at which distortion alone holds a link."""
+        settings = f"{_LINKS[link]} timing_offset={self.offset}"
+        return self.lab.value(settings, RATE, 100, trials=_DRAWS) * math.log(2)
+
     def gain(self, link: str, over: str, nats: float, exponent: float = 2.5) -> float:
         return self.rate(link, exponent).gain_over(self.rate(over, exponent), nats)
 
@@ -57,23 +62,23 @@ class _SetUp:
 
 Reading = Callable[[_SetUp], float]
 _CLAIMS: tuple[tuple[str, float, float, str, Reading], ...] = (
-    # The statement; the paper's value, and how far ours may lie from it; the unit; our value.
+    # The statement; the middle and half-width of the range that we read it as; the unit; our value.
     ("A second stage gains almost 5 dB at 20 dB", 4.5, 1, "dB", lambda s: s.stage_gain(2)),
     ("A third stage adds almost nothing there", 0, 0.5, "dB", lambda s: s.stage_gain(3)),
-    ("AF levels off near 8 nat", 8, 0.5, "nat", lambda s: s.rate("AF").at(60)),
-    ("So does the direct link", 8, 0.5, "nat", lambda s: s.rate("direct").at(60)),
-    ("DF levels off just above 5 nat", 5.25, 0.25, "nat", lambda s: s.rate("DF-1").at(60)),
+    ("AF levels off near 8 nat", 8, 0.5, "nat", lambda s: s.ceiling("AF")),
+    ("So does the direct link", 8, 0.5, "nat", lambda s: s.ceiling("direct")),
+    ("DF levels off just above 5 nat", 5.25, 0.25, "nat", lambda s: s.ceiling("DF-1")),
     (
-        "AF gains on direct at 4 nat, exponent 2.5",
+        "AF gains 2 dB on direct at 4 nat, exponent 2.5",
         2,
         0.5,
         "dB",
         lambda s: s.gain("AF", "direct", 4),
     ),
-    ("The same, exponent 3.5", 5, 0.5, "dB", lambda s: s.gain("AF", "direct", 4, 3.5)),
-    ("DF-1 gains on AF (read at 3 nat)", 1, 0.5, "dB", lambda s: s.gain("DF-1", "AF", 3)),
-    ("DF-2 gains on DF-1 (read at 3 nat)", 1, 0.5, "dB", lambda s: s.gain("DF-2", "DF-1", 3)),
-    ("AF overtakes DF-1 at", 20, 3, "dB", lambda s: s.rate("AF").crosses(s.rate("DF-1"))),
+    ("It gains 5 dB with exponent 3.5", 5, 0.5, "dB", lambda s: s.gain("AF", "direct", 4, 3.5)),
+    ("DF-1 gains 1 dB on AF (at 3 nat)", 1, 0.5, "dB", lambda s: s.gain("DF-1", "AF", 3)),
+    ("DF-2 gains 1 dB more", 1, 0.5, "dB", lambda s: s.gain("DF-2", "DF-1", 3)),
+    ("AF overtakes DF-1 near 20 dB", 20, 3, "dB", lambda s: s.rate("AF").crosses(s.rate("DF-1"))),
 )
 
 
@@ -92,7 +97,8 @@ def reproduce(lab: Lab, settings: OneWaySettings) -> Iterator[Figure | Claim]:
     for statement, value, tolerance, unit, read in _CLAIMS:
         ours = f"{read(delayed):z.1f} {unit}; without the timing offset {read(plain):z.1f}"
         holds = abs(read(delayed) - value) <= tolerance
-        yield Claim(statement, f"{value:g} ± {tolerance:g} {unit}", ours, holds)
+        paper = f"read as {value - tolerance:g} to {value + tolerance:g} {unit}"
+        yield Claim(statement, paper, ours, holds)
     yield _low_snr_claim(delayed)
     yield _fit_claim([one_draw, _one_draw(settings.replace(timing_offset=_OFFSET), 40)])
 
@@ -119,17 +125,21 @@ def _one_draw(settings: OneWaySettings, snr_db: float) -> Figure:
         computed = 10 * np.log10(analytic(hop, stages)[0, order])
         measured = 10 * np.log10(measured_sndr(rng, modem, hop, stages, 1000)[0, order])
         label = f"{stages} stage" + "s" * (stages > 1)
+        shown = slice(stages - 1, None, 3)
         theory = Curve(label, subcarriers, computed, style="theory")
-        curves.append(Curve(label, subcarriers, measured, theory=theory))
+        curves.append(Curve(label, subcarriers[shown], measured[shown], theory=theory))
     title = f"One AF channel at {snr_db:g} dB, timing offset {settings.timing_offset}"
     return Figure(f"sndr-{snr_db:g}-db", title, "SNDR (dB)", curves, "Subcarrier")
 
 
 def _fit_claim(figures: list[Figure]) -> Claim:
     curves = [curve for figure in figures for curve in figure.curves]
-    gap = max(abs(np.mean(curve.y - curve.theory.y)) for curve in curves if curve.theory)
+    gaps = [c.y - np.interp(c.x, c.theory.x, c.theory.y) for c in curves if c.theory]
+    gap = max(abs(each.mean()) for each in gaps)
     ours = f"mean SNDR within {gap:.2f} dB, at 20 and 40 dB"
-    return Claim("The analytic SNDR fits the measured one", "0 ± 0.1 dB", ours, gap <= 0.1)
+    return Claim(
+        "The analytic SNDR fits the measured one", "read as within 0.1 dB", ours, gap <= 0.1
+    )
 
 
 def _error_rates(lab: Lab) -> Figure:

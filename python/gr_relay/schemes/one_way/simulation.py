@@ -48,7 +48,7 @@ class OneWaySimulation(Simulation):
         self._constellation = Constellation(settings.modulation)
         self._delay = int(self._channels.lags[-1])
         self._stages = [settings.relay_stages] * (settings.relay == "df") + [settings.stages]
-        self.symbols = _OVERLAPPING_SYMBOLS + 2 * self._delay // settings.subcarriers
+        self.symbols = _OVERLAPPING_SYMBOLS + 2 * round(self._delay / settings.subcarriers)
         """In a frame, on each subcarrier."""
         self.batch_size = max(1, _BATCH_VALUES // (self.symbols * settings.subcarriers))
 
