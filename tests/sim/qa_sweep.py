@@ -81,11 +81,12 @@ def test_a_point_ends_with_the_batch_that_reaches_the_error_count():
     [
         ({}, 15),
         pytest.param({}, 30, marks=pytest.mark.acceptance),
-        pytest.param({"channel": "rayleigh"}, 28, marks=pytest.mark.acceptance),
+        pytest.param({"channel": "rayleigh"}, 25.5, marks=pytest.mark.acceptance),
     ],
 )
 def test_default_precision(settings, snr_db):
     result = simulate("one-way", snr_db, settings)
+    assert result["ber"][0] > 1e-3
     for metric, found in result.points[0].estimates.items():
         allowed = {"sndr_db": 0.1, "rate": 0.005 * found.value}.get(metric.name, 0.05 * found.value)
         assert found.half_width <= allowed

@@ -117,7 +117,8 @@ class Cluster(Workers):
             from distributed import Client
         except ImportError:
             raise InputError("--scheduler needs Dask: pip install 'gr-relay[dask]'") from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed.client", "distributed.batched", "tornado.application"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)  # we report a loss, in one line
         try:
             self._client = Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
