@@ -44,6 +44,14 @@ _EXPORTS = {
     "sim.files": ["load_result"],
     #
     # Nodes
+    "bindings.slot_blocks": ["burst_streamer", "slot_gate"],
+    "node.flowgraph": ["NodeFlowgraph"],
+    "node.front_ends": ["role_stage", "slot_receiver", "slot_transmitter"],
+    "node.job": ["Job"],
+    "node.launcher": ["launch"],
+    "node.node": ["Node"],
+    "node.slot_clock": ["slot_clock"],
+    "phy.pdu_function": ["pdu_function"],
     #
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -1,0 +1,34 @@
+id: relay_role_stage
+label: Role Stage
+category: '[Relay]/Node'
+
+parameters:
+- id: node
+  label: Node
+  dtype: raw
+  default: node
+- id: stage
+  label: Stage
+  dtype: string
+  default: relay
+
+inputs:
+- {domain: message, id: in}
+
+outputs:
+- {domain: message, id: out}
+
+asserts:
+- ${ len(stage) > 0 }
+
+templates:
+  imports: import gr_relay
+  make: gr_relay.role_stage(${node}, ${stage})
+
+documentation: |-
+  One stage of the node's receive or transmit chain, set up as gr-relay run sets it up. It puts any scheme's processing into a flowgraph, your own included.
+
+  Node: a Relay Node variable.
+  Stage: a name from the role's receive_chain() or transmit_chain().
+
+file_format: 1

@@ -1,0 +1,1 @@
+"""A node: slot clock, control frames, retransmission, payloads, and the launcher."""

@@ -1,0 +1,68 @@
+"""A node as a flowgraph: the blocks of its example, connected from its role's chains."""
+
+import threading
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+from gnuradio import gr
+
+import gr_relay
+from gr_relay.errors import RunError
+from gr_relay.node.front_ends import as_block, slot_receiver, slot_transmitter
+from gr_relay.node.node import Node
+from gr_relay.node.slot_clock import slot_clock
+from gr_relay.schemes.role import Stage
+
+
+class NodeFlowgraph(gr.top_block):
+    def __init__(self, node: Node) -> None:
+        # An exception on a block's thread then ends the process, instead of that thread alone.
+        gr.top_block.__init__(self, node.name, catch_exceptions=False)
+        self.node = node
+        self.clock = slot_clock(node, self)
+        self.receiver = slot_receiver(node)
+        self.transmitter = slot_transmitter(node)
+        self.source = gr_relay.radio_source(node)
+        self.sink = gr_relay.radio_sink(node)
+        self.stages: list[Any] = []  # a Python block lives only as long as it is referred to
+        node.counter_sources += [self.source.counters, self.sink.counters]
+
+        for antenna in range(node.station.rx_antennas):
+            self.connect((self.source, antenna), (self.receiver, antenna))
+        for antenna in range(node.station.tx_antennas):
+            self.connect((self.transmitter, antenna), (self.sink, antenna))
+        self.msg_connect(self.receiver, "ticks", self.clock, "ticks")
+        self.msg_connect(self.receiver, "control", self.clock, "control_in")
+        self.msg_connect(self.clock, "windows", self.receiver, "windows")
+        self.msg_connect(self.clock, "control_out", self.transmitter, "control")
+        self.msg_connect(self.clock, "promises", self.sink, "promises")
+        role = node.role
+        self._chain((self.receiver, "slots"), role.receive_chain(), (self.clock, "data_in"))
+        self._chain((self.clock, "data_out"), role.transmit_chain(), (self.transmitter, "bursts"))
+
+    def _chain(
+        self, start: tuple[Any, str], stages: Mapping[str, Stage], end: tuple[Any, str]
+    ) -> None:
+        blocks = [as_block(self.node, name, stage) for name, stage in stages.items()]
+        self.stages += blocks
+        ports = [start, *((block, port) for block in blocks for port in ("in", "out")), end]
+        for output, next_input in list(pairwise(ports))[::2]:
+            self.msg_connect(*output, *next_input)
+
+    def begin(self) -> None:
+        """Start the node. ``node.ended`` is set when its work is over."""
+        self.start()
+        self._watcher = threading.Thread(target=self._watch, daemon=True)
+        self._watcher.start()
+
+    def _watch(self) -> None:
+        self.wait()
+        self.node.end(RunError("the radio stopped delivering samples"))
+
+    def finish(self) -> None:
+        """Stop the node, whether its work is over or not, and close its files."""
+        self.node.end(RunError("stopped before its work was done"))
+        self._watcher.join()
+        self.node.close()
+        self.source.close()

@@ -1,0 +1,83 @@
+"""The blocks between a node's radio and its slot clock, which are the same in every scheme."""
+
+from typing import Any
+
+from gnuradio import gr
+
+import gr_relay
+from gr_relay.bindings.slot_blocks import burst_streamer, slot_gate
+from gr_relay.errors import InputError
+from gr_relay.levels import NOMINAL_AMPLITUDE
+from gr_relay.node.control_frame import CONTROL_KIND
+from gr_relay.node.node import Node
+from gr_relay.node.plan import CONTROL_CODE, CONTROL_MODULATION
+from gr_relay.phy.pdu_function import pdu_function
+from gr_relay.schemes.role import Stage
+from gr_relay.spelling import suggest
+
+_NO_STREAM = gr.io_signature(0, 0, 0)
+
+
+def _streams(antennas: int) -> Any:
+    return gr.io_signature(antennas, antennas, gr.sizeof_gr_complex)
+
+
+class slot_receiver(gr.hier_block2):
+    """Finds control frames on the first antenna, and cuts the data slots out of all of them.
+
+    Input ``windows`` and outputs ``control`` and ``ticks`` go to the slot clock. Output ``slots``
+    starts the role's receive chain.
+    """
+
+    def __init__(self, node: Node) -> None:
+        antennas = node.station.rx_antennas
+        gr.hier_block2.__init__(self, "slot_receiver", _streams(antennas), _NO_STREAM)
+        self.message_port_register_hier_in("windows")
+        for port in ("control", "ticks", "slots"):
+            self.message_port_register_hier_out(port)
+        self.detector = gr_relay.frame_detector(node.frame_format, node.sample_rate, CONTROL_KIND)
+        self.decoder = gr_relay.frame_decoder(node.frame_format, node.sample_rate)
+        self.gate = slot_gate(node.sample_rate, antennas)
+        self.connect((self, 0), self.detector)
+        for antenna in range(antennas):
+            self.connect((self, antenna), (self.gate, antenna))
+        self.msg_connect(self.detector, "out", self.decoder, "in")
+        self.msg_connect(self.decoder, "out", self, "control")
+        self.msg_connect(self.detector, "ticks", self, "ticks")
+        self.msg_connect(self.gate, "origin", self, "ticks")
+        self.msg_connect(self, "windows", self.gate, "windows")
+        self.msg_connect(self.gate, "out", self, "slots")
+        node.counter_sources.append(lambda: {"detector": dict(self.detector.counters())})
+
+
+class slot_transmitter(gr.hier_block2):
+    """Sends the slot clock's ``control`` frames and the role's ``bursts``, each at its time."""
+
+    def __init__(self, node: Node) -> None:
+        antennas, radio = node.station.tx_antennas, node.radio_port.settings
+        gr.hier_block2.__init__(self, "slot_transmitter", _NO_STREAM, _streams(antennas))
+        for port in ("control", "bursts"):
+            self.message_port_register_hier_in(port)
+        self.encoder = gr_relay.frame_encoder(node.frame_format, CONTROL_MODULATION, CONTROL_CODE)
+        self.streamer = burst_streamer(
+            node.sample_rate, antennas, NOMINAL_AMPLITUDE, radio.peak, *radio.padding
+        )
+        self.msg_connect(self, "control", self.encoder, "in")
+        self.msg_connect(self.encoder, "out", self.streamer, "in")
+        self.msg_connect(self, "bursts", self.streamer, "in")
+        for antenna in range(antennas):
+            self.connect((self.streamer, antenna), (self, antenna))
+        node.counter_sources.append(lambda: {"bursts_limited": self.streamer.limited()})
+
+
+def as_block(node: Node, name: str, stage: Stage) -> Any:
+    is_block = hasattr(stage, "to_basic_block")
+    return stage if is_block else pdu_function(stage, name, on_error=node.end)
+
+
+def role_stage(node: Node, name: str) -> Any:
+    """Return the block for one named stage of the node's role."""
+    stages = {**node.role.receive_chain(), **node.role.transmit_chain()}
+    if name not in stages:
+        raise InputError(f"{node.name} has no stage {name!r}; {suggest(name, stages)}")
+    return as_block(node, name, stages[name])

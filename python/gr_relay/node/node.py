@@ -1,0 +1,193 @@
+"""One node of a scenario: what its blocks share."""
+
+import os
+import shlex
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from gr_relay.errors import InputError, RelayError, RunError
+from gr_relay.node.control_plane import ControlPlane
+from gr_relay.node.coordinator import Coordinator
+from gr_relay.node.job import Job
+from gr_relay.node.payloads.datagrams import DatagramSource
+from gr_relay.node.payloads.files import FileSource
+from gr_relay.node.payloads.inbox import Inbox
+from gr_relay.node.plan import Plan
+from gr_relay.node.probe import Probe
+from gr_relay.node.timebase import Timebase
+from gr_relay.node.traffic import Traffic
+from gr_relay.node.transfer import Transfer
+from gr_relay.phy.pdu import Pdu
+from gr_relay.radio.port import RadioPort
+from gr_relay.scenario import Scenario, load_scenario
+from gr_relay.schemes.network import Flow
+from gr_relay.schemes.role import Role, Seat
+from gr_relay.spelling import choose
+
+
+class Node:
+    """Making one opens nothing, so that GNU Radio Companion can evaluate it while you edit."""
+
+    def __init__(self, scenario: Scenario, name: str, job: Job | None = None) -> None:
+        self.scenario = scenario
+        self.job = job or Job()
+        self.plan = Plan.of(scenario)
+        network = self.plan.network
+        self.name = choose(name, network.names, "node")
+        self.station = network.station(self.name)
+        self.settings = scenario.settings
+        self.frame = scenario.frame
+        self.frame_format = network.frame_format
+        self.sample_rate = self.plan.sample_rate
+        self.outgoing = [flow for flow in network.flows if flow.sender == self.name]
+        self.incoming = [flow for flow in network.flows if flow.receiver == self.name]
+        if self.job.send and not self.outgoing:
+            senders = ", ".join(dict.fromkeys(flow.sender for flow in network.flows))
+            raise InputError(f"{self.name} sends no file of its own; give it to {senders}")
+        self.ended = threading.Event()
+        self.error: RelayError | None = None
+        self.datagrams = {flow: DatagramSource() for flow in self.outgoing}
+        self.publish: Callable[[str, Pdu], None] = lambda port, pdu: None
+        """The slot clock's outputs, once there is one."""
+        self.on_end: list[Callable[[], None]] = []
+        self.counter_sources: list[Callable[[], dict[str, Any]]] = []
+
+    @classmethod
+    def load(
+        cls,
+        scenario: str,
+        name: str,
+        radio: str = "",
+        overrides: str = "",
+        send: str = "",
+        out: str = "received",
+    ) -> Self:
+        """Make a node from text, as a flowgraph's parameters give it.
+
+        ``overrides`` holds ``key=value`` words as ``--set`` takes them.
+        """
+        words = shlex.split(overrides) + ([f"radio.kind={radio}"] if radio else [])
+        job = Job(send=(send,) if send else (), out=out)
+        return cls(load_scenario(scenario, words, on_air=True), name, job)
+
+    @cached_property
+    def radio_port(self) -> RadioPort:
+        return radio_port(self.scenario, self.name, self.job.record)
+
+    @cached_property
+    def traffic(self) -> Traffic:
+        if self.job.measure:
+            patience = self.plan.samples(self.frame.join_timeout) / 2 or float("inf")
+            return Probe(
+                self.plan, self.name, self.frame.bytes, self.job.measure, self.scenario.seed, patience
+            )
+        files = self.job.files_for(len(self.outgoing))
+        sources = {flow: FileSource(file) for flow, file in zip(self.outgoing, files, strict=False)}
+        inboxes = {
+            flow: Inbox(Path(self.job.out), self._datagram_outlet(flow)) for flow in self.incoming
+        }
+        return Transfer(self.plan, self.frame.bytes, {**self.datagrams, **sources}, inboxes)
+
+    def _datagram_outlet(self, flow: Flow) -> Callable[[bytes], None]:
+        return lambda data: self.publish("packets_out", Pdu.of_bytes(data, sender=flow.sender))
+
+    @cached_property
+    def role(self) -> Role:
+        assert self.scenario.scheme.role is not None  # the plan has checked
+        seat = Seat(
+            name=self.name,
+            settings=self.settings,
+            frame=self.frame,
+            network=self.plan.network,
+            sample_rate=self.sample_rate,
+            packets=self.traffic,
+            measuring=self.job.measure > 0,
+        )
+        return self.scenario.scheme.role(seat)
+
+    @cached_property
+    def plane(self) -> ControlPlane:
+        port = self.radio_port
+        timebase = Timebase(self.sample_rate, port.rx_frequency, port.tx_frequency)
+        return ControlPlane(self.plan, self.name, timebase, port.settings.sync == "shared-clock")
+
+    @cached_property
+    def coordinator(self) -> Coordinator:
+        return Coordinator(
+            self.plan, self.role, self.plane, self.traffic, lambda *sent: self.publish(*sent)
+        )
+
+    def end(self, error: Exception | None = None) -> None:
+        """End the node's work, from any thread. The first call decides the outcome."""
+        if self.ended.is_set():
+            return
+        if error is not None and not isinstance(error, RelayError):
+            traceback.print_exception(error)  # a fault in the code, perhaps the user's own
+            error = RunError(f"{type(error).__name__}: {error}")
+        self.error = error
+        self.ended.set()
+        for callback in self.on_end:
+            callback()
+
+    def report(self) -> dict[str, Any]:
+        """Return the node's counters and flows so far."""
+        coordinator, timebase = self.coordinator, self.plane.timebase
+        heard = coordinator.control.heard_until - (coordinator.origin or 0)
+        counters = {
+            "name": self.name,
+            "pid": os.getpid(),
+            "seconds": max(heard, 0) / self.sample_rate,
+            "synchronised": self.plane.synchronised,
+            "cfo_hz": timebase.cfo_hz,
+            "timing_advance": timebase.advance,
+            "listen_delay": timebase.listen_delay,
+            "control_frames_heard": dict(self.plane.frames_heard),
+            "datagrams_dropped": sum(queue.dropped for queue in self.datagrams.values()),
+            **coordinator.io.counters,
+            **coordinator.statistics.report(),
+            **self.role.seat.counters,
+            **self.role.figures(),
+        }
+        for source in self.counter_sources:
+            counters |= source()
+        return {"node": counters, "flows": self.traffic.report()}
+
+    def close(self) -> None:
+        """Call it once the flowgraph has stopped. It removes a file that is not whole."""
+        self.traffic.close()
+
+    def conclude(self) -> int:
+        """Close the node, say how its work ended, and return a program's exit status."""
+        self.close()
+        for flow in self.traffic.report():
+            if flow.get("received"):
+                print(f"{self.name}: received {flow['received']}", file=sys.stderr)
+            if flow.get("packets_sent"):
+                counts = f"sent {flow['packets_sent']} packets, {flow.get('packets_lost', 0)} lost"
+                print(f"{self.name}: {counts}", file=sys.stderr)
+        if self.error is None:
+            return 0
+        print(f"{self.name}: {self.error}", file=sys.stderr)
+        return self.error.exit_status
+
+
+def radio_port(scenario: Scenario, name: str, record: str | None = None) -> RadioPort:
+    station = scenario.network().station(name)
+    return RadioPort(
+        name=name,
+        settings=scenario.radio_of(name),
+        air_address=scenario.air.address,
+        air_key=scenario.air.key,
+        air_lockstep=scenario.air.mode == "lockstep",
+        tx_antennas=station.tx_antennas,
+        rx_antennas=station.rx_antennas,
+        tx_band=station.tx_band,
+        rx_band=station.rx_band,
+        record_path=Path(record, name) if record else None,
+        record_scenario=scenario.to_dict() if record else {},
+    )

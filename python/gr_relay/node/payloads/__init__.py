@@ -1,0 +1,1 @@
+"""What a flow carries: a file, or datagrams for as long as the nodes run."""

@@ -1,0 +1,103 @@
+"""When every slot happens, in samples of the master's clock.
+
+Time is a row of groups. A group is one control slot, which the nodes take in turn, and then
+some rounds of the scheme's slots. Rounds are pipelined: a slot that forwards what an earlier one
+carried serves an older round, so that the turnaround costs latency and no air time::
+
+    | control 0 | a0 b-  a1 b0 | control 1 | a2 b1  a3 b2 | control 2 | ...
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import accumulate, count
+
+from gr_relay.schemes.network import Network, Slot
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """The room around bursts, in samples."""
+
+    guard: int
+    pad_front: int
+    pad_back: int
+    turnaround: int
+
+    @property
+    def lead(self) -> int:
+        """How long before its burst a window opens, and how long after it it closes."""
+        return self.guard // 2
+
+    @property
+    def gap(self) -> int:
+        return self.guard + self.pad_front + self.pad_back
+
+    @property
+    def max_advance(self) -> int:
+        return 4 * self.guard
+
+    @property
+    def head_start(self) -> int:
+        """How long before its slot a burst's first padding sample can leave, at most."""
+        return self.max_advance + self.pad_front + self.guard
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A slot that concerns one node: its control slot if ``slot`` is None."""
+
+    start: int
+    group: int
+    slot: Slot | None = None
+    round: int = 0
+
+
+class Timetable:
+    def __init__(
+        self, network: Network, spacing: Spacing, control_samples: int, control_share: float
+    ) -> None:
+        self.spacing = spacing
+        self._network = network
+        self._control_samples = control_samples + spacing.gap
+        *self._offsets, self.round_samples = accumulate(
+            (slot.samples + spacing.gap for slot in network.slots), initial=0
+        )
+        data_samples = self._control_samples * (1 - control_share) / control_share
+        self.rounds_per_group = math.ceil(data_samples / self.round_samples)
+        self.group_samples = self._control_samples + self.rounds_per_group * self.round_samples
+        self.cycle_samples = len(network.stations) * self.group_samples
+        self.lags = self._pipeline_lags()
+
+    def _pipeline_lags(self) -> list[int]:
+        """By how many rounds each slot trails the first."""
+        wait = self.spacing.turnaround + self.spacing.head_start + self.spacing.guard
+        lags = [0]
+        for slot in self._network.slots[1:]:
+            lags.append(lags[-1] + (math.ceil(wait / self.round_samples) if slot.waits else 0))
+        return lags
+
+    def control_start(self, group: int) -> int:
+        return group * self.group_samples
+
+    def rounds_in(self, samples: float) -> int:
+        return math.ceil(samples / self.group_samples * self.rounds_per_group)
+
+    def entries(self, name: str, earliest: float) -> Iterator[Entry]:
+        """Yield, without end, the slots of node ``name`` that start at ``earliest`` or later."""
+        for group in count(max(0, int(earliest // self.group_samples))):
+            yield from (entry for entry in self._group(name, group) if entry.start >= earliest)
+
+    def _group(self, name: str, group: int) -> Iterator[Entry]:
+        names = self._network.names
+        start = self.control_start(group)
+        if names[(names.index(self._network.master) + group) % len(names)] == name:
+            yield Entry(start, group)
+        for index in range(self.rounds_per_group):
+            round_start = start + self._control_samples + index * self.round_samples
+            place = group * self.rounds_per_group + index
+            for slot, offset, lag in zip(
+                self._network.slots, self._offsets, self.lags, strict=True
+            ):
+                if place >= lag and name in slot.senders + slot.listeners:
+                    yield Entry(round_start + offset, group, slot, place - lag)

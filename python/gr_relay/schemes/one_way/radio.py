@@ -1,0 +1,111 @@
+"""``one-way`` on radios: the source's slot, then the relay's."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import gr_relay
+from gr_relay.channel.profiles import delay_profile
+from gr_relay.errors import InputError
+from gr_relay.phy.format import FrameFormat
+from gr_relay.schemes.frame_roles import FrameForwarder, FrameReceiver, FrameSender, expected_frame
+from gr_relay.schemes.network import Flow, Link, Network, Slot, Station
+from gr_relay.schemes.one_way.settings import OneWaySettings
+from gr_relay.schemes.role import Role, Seat, Stage, Turn
+
+if TYPE_CHECKING:
+    from gr_relay.scenario import Scenario
+
+SOURCE, RELAY, DESTINATION = "source", "relay", "destination"
+FLOW = Flow(SOURCE, DESTINATION)
+
+
+def network(scenario: Scenario) -> Network:
+    settings: OneWaySettings = scenario.settings
+    _refuse_what_radios_cannot_do(scenario)
+    frames = FrameFormat(
+        waveform=settings.waveform,
+        fft_size=settings.subcarriers,
+        used=settings.used,
+        cyclic_prefix=settings.cyclic_prefix,
+    )
+    samples = frames.burst_samples(scenario.frame.bytes, settings.modulation, scenario.frame.code)
+
+    def link(sender: str, receiver: str, gain: float) -> Link:
+        profile = delay_profile(settings.channel)
+        return Link(sender, receiver, profile, 10 * math.log10(gain), settings.timing_offset)
+
+    direct = link(SOURCE, DESTINATION, 1.0)
+    if settings.relay == "none":
+        names, links = [SOURCE, DESTINATION], [direct]
+        slots = [Slot(SOURCE, samples, (SOURCE,), (DESTINATION,))]
+    else:
+        first, second = settings.hop_gains
+        names = [SOURCE, RELAY, DESTINATION]
+        links = [link(SOURCE, RELAY, first), link(RELAY, DESTINATION, second)]
+        links += [direct] if settings.direct_link else []
+        listeners = (RELAY, DESTINATION) if settings.direct_link else (RELAY,)
+        slots = [
+            Slot(SOURCE, samples, (SOURCE,), listeners),
+            Slot(RELAY, samples, (RELAY,), (DESTINATION,)),
+        ]
+    return Network(tuple(map(Station, names)), tuple(links), (FLOW,), tuple(slots), SOURCE, frames)
+
+
+def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
+    settings: OneWaySettings = scenario.settings
+    if settings.duplex == "full" and settings.relay != "none":
+        raise InputError(
+            "duplex=full is for `simulate`: a radio cannot hear while it sends on the same band. "
+            "Use duplex=half."
+        )
+    if settings.relay == "none" and settings.direct_channel == "cascade":
+        raise InputError(
+            "direct_channel=cascade is for `simulate`: a link on the air fades once. "
+            "Use direct_channel=single."
+        )
+    if scenario.is_given("csi"):
+        raise InputError("csi=perfect is for `simulate`: radios estimate their channels. Remove it.")
+    if 2 * settings.timing_offset > scenario.frame.guard // 2:
+        raise InputError(
+            f"timing_offset={settings.timing_offset} needs frame.guard={4 * settings.timing_offset} "
+            "or more on radios"
+        )
+
+
+def role(seat: Seat) -> Role:
+    modulation = seat.settings.modulation
+    if seat.name == SOURCE:
+        return FrameSender(seat, FLOW, modulation)
+    return Relay(seat, modulation) if seat.name == RELAY else Destination(seat, FLOW, modulation)
+
+
+class Relay(FrameForwarder):
+    def receive_chain(self) -> Mapping[str, Stage]:
+        seat, settings = self.seat, self.seat.settings
+        frames = seat.network.frame_format
+        if settings.relay == "af":
+            return {"relay": gr_relay.af_relay(frames, settings.relay_gain)}
+        decode_and_forward = gr_relay.df_relay(
+            frames, seat.sample_rate, settings.relay_stages, forward_failed=seat.measuring
+        )
+        return {"relay": decode_and_forward}
+
+
+class Destination(FrameReceiver):
+    def receive_chain(self) -> Mapping[str, Stage]:
+        seat, settings = self.seat, self.seat.settings
+        frames = seat.network.frame_format
+        decoder = gr_relay.frame_decoder(
+            frames, seat.sample_rate, settings.stages, settings.equalizer, soft=settings.direct_link
+        )
+        if settings.direct_link:
+            return {"decoder": decoder, "combiner": gr_relay.soft_combiner(frames)}
+        return {"decoder": decoder}
+
+    def listen(self, turn: Turn) -> Mapping[str, Any]:
+        if self.seat.settings.direct_link:  # a copy too weak for its header still helps the other
+            return expected_frame(self.seat, self.modulation)
+        return super().listen(turn)
