@@ -1,0 +1,81 @@
+#include "kernels/frame/known_signals.h"
+
+#include "kernels/coding/bits.h"
+
+#include <gnuradio/relay/kernels/fft.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace gr::relay::kernels {
+namespace {
+
+constexpr std::uint32_t pilot_seed = 0x91107C55;
+
+std::size_t prime_from(std::size_t number)
+{
+    for (std::size_t divisor = 2; divisor * divisor <= number; ++divisor) {
+        if (number % divisor == 0) {
+            return prime_from(number + 1);
+        }
+    }
+    return number;
+}
+
+} // namespace
+
+cf32 pilot_value(std::size_t index)
+{
+    static const auto values = [] {
+        Xorshift random(pilot_seed);
+        std::array<cf32, 256> table;
+        for (cf32& value : table) {
+            value = Constellation::of(Modulation::qpsk).points()[random.below(4)];
+        }
+        return table;
+    }();
+    return values[index % values.size()];
+}
+
+std::vector<cf32> preamble_tones(const FrameFormat& format)
+{
+    const std::size_t count = format.preamble().tones.size();
+    const std::size_t prime = prime_from(count);
+    const double amplitude =
+        std::sqrt(static_cast<double>(format.used().size()) /
+                  static_cast<double>(format.used().fft_size() * count));
+    std::vector<cf32> tones;
+    for (std::size_t i = 0; i < count; ++i) {
+        const auto step = static_cast<double>(i * i % prime * i % prime);
+        tones.emplace_back(
+            std::polar(amplitude, 2 * pi * step / static_cast<double>(prime)));
+    }
+    return tones;
+}
+
+std::vector<cf32> preamble_samples(const FrameFormat& format)
+{
+    const FrameFormat::Preamble& shape = format.preamble();
+    const std::vector<cf32> tones = preamble_tones(format);
+    Fft ifft(shape.period, Fft::Direction::inverse);
+    for (std::size_t i = 0; i < tones.size(); ++i) {
+        ifft.input()[bin_of(shape.tones[i], shape.period)] = tones[i];
+    }
+    const span<const cf32> period = ifft.execute();
+
+    std::vector<cf32> samples(shape.samples());
+    for (std::size_t n = 0; n < samples.size(); ++n) {
+        samples[n] = period[(n + shape.period - shape.first_period()) % shape.period];
+    }
+    for (std::size_t n = 0; n < shape.ramp; ++n) {
+        const double share =
+            (static_cast<double>(n) + 0.5) / static_cast<double>(shape.ramp);
+        const auto gain = static_cast<float>((1 - std::cos(pi * share)) / 2);
+        samples[n] *= gain;
+        samples[samples.size() - 1 - n] *= gain;
+    }
+    return samples;
+}
+
+} // namespace gr::relay::kernels

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <gnuradio/relay/kernels/frame_format.h>
+
+#include <vector>
+
+/// The parts of a burst that a receiver knows beforehand.
+namespace gr::relay::kernels {
+
+/// The QPSK value of the frame's pilot number `index`.
+cf32 pilot_value(std::size_t index);
+
+/// The amplitude of each preamble tone. Together they have the mean power of the grid.
+///
+/// Tone i has the phase 2 pi i^3 / p, with p the first prime that is not below their
+/// number (Alltop, "Complex sequences with low periodic correlations"). Unlike a chirp,
+/// it does not confuse a delay with a carrier offset.
+std::vector<cf32> preamble_tones(const FrameFormat& format);
+
+/// The whole preamble, with raised-cosine ramps.
+std::vector<cf32> preamble_samples(const FrameFormat& format);
+
+/// The FFT bin of a signed frequency.
+inline std::size_t bin_of(std::ptrdiff_t frequency, std::size_t size)
+{
+    const auto period = static_cast<std::ptrdiff_t>(size);
+    if (frequency < -period || frequency >= period) {
+        frequency %= period;
+    }
+    return frequency < 0 ? frequency + period : frequency;
+}
+
+} // namespace gr::relay::kernels
