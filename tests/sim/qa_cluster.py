@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -37,7 +38,14 @@ class Cluster:
 
 
 @pytest.fixture
-def cluster(tmp_path):
+def cluster(tmp_path, monkeypatch):
+    """Its processes, and others that a test starts, also find the toy scheme as a plug-in."""
+    package = tmp_path / "site" / "toy-1.dist-info"
+    package.mkdir(parents=True)
+    (package / "METADATA").write_text("Metadata-Version: 2.1\nName: toy\nVersion: 1\n")
+    (package / "entry_points.txt").write_text("[gr_relay.schemes]\ntoy = toy_scheme\n")
+    shutil.copy(TOY, package.parent)
+    monkeypatch.setenv("PYTHONPATH", str(package.parent), prepend=os.pathsep)
     with ExitStack() as stack:
         yield Cluster(stack, tmp_path)
 
@@ -47,7 +55,7 @@ def test_a_cluster_gives_the_same_counts_although_a_worker_is_killed(cluster, tm
     gate = tmp_path / "gate"
     sweep = ["--snr-db", "0:5:15", "--precision", 0.2, *stall_at(10, gate)]
     remote = ["--scheduler", cluster.address, "--format", "json"]
-    with started("gr_relay", "simulate", TOY, *sweep, *remote) as process:
+    with started("gr_relay", "simulate", "toy", *sweep, *remote) as process:
         victim = wait_for(lambda: stalled_workers(gate))[0]
         assert victim in ours
         os.kill(victim, signal.SIGKILL)
@@ -56,8 +64,9 @@ def test_a_cluster_gives_the_same_counts_although_a_worker_is_killed(cluster, tm
     assert process.returncode == 0, notes
     assert json.loads(printed) == toy_json(capsys, *sweep, "--workers", 1)
 
-    far = simulate("one-way", [5, 10], precision=0.2, scheduler=cluster.address)
-    assert far.to_dict() == simulate("one-way", [5, 10], precision=0.2, workers=2).to_dict()
+    for scheme in ("one-way", TOY):
+        far = simulate(scheme, [5, 10], precision=0.2, scheduler=cluster.address)
+        assert far.to_dict() == simulate(scheme, [5, 10], precision=0.2, workers=2).to_dict()
 
 
 @pytest.mark.acceptance

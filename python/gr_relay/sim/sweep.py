@@ -5,11 +5,11 @@ from __future__ import annotations
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gr_relay.errors import InputError, RelayError, RunError
+from gr_relay.errors import InputError
 from gr_relay.sim.batches import PARTS, Report, Task
 from gr_relay.sim.files import ResultFile
 from gr_relay.sim.plan import Plan, PlannedPoint
@@ -17,8 +17,6 @@ from gr_relay.sim.result import Place, Point, Result
 from gr_relay.sim.series import Series
 from gr_relay.sim.workers import Workers
 from gr_relay.spelling import suggest
-
-_WORKER_DIED = "a worker died, perhaps for lack of memory: try fewer workers"
 
 
 @dataclass(frozen=True)
@@ -76,10 +74,8 @@ class Sweep:
             series = next((series for series in self._open_series() if series.wants_work), None)
             if series is not None:
                 task = series.next_task(workers.task_seconds)
-                try:
+                with workers.explaining_failure():
                     self._running[workers.submit(task)] = series, task
-                except BrokenExecutor:
-                    raise RunError(_WORKER_DIED) from None
             elif self._waiting and len(self._open) < 2 * capacity:
                 self._open_point(self._waiting.popleft())
             else:
@@ -98,14 +94,8 @@ class Sweep:
     def _collect(self, workers: Workers) -> None:
         for future in workers.finished(self._running):
             series, task = self._running.pop(future)
-            try:
+            with workers.explaining_failure():
                 report = future.result()
-            except RelayError:
-                raise
-            except BrokenExecutor:
-                raise RunError(_WORKER_DIED) from None
-            except Exception as error:  # a cluster's own failures have no common class
-                raise RunError(f"the workers could not run a batch: {error!r}") from None
             self._worker_seconds += report.seconds
             series.take(task, report)
 

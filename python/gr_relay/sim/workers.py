@@ -9,13 +9,14 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterable
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from contextlib import contextmanager
 from typing import Self
 
 from threadpoolctl import threadpool_limits
 
-from gr_relay.errors import InputError, RunError
+from gr_relay.errors import InputError, RelayError, RunError
 from gr_relay.sim.batches import Report, Task, run_task
 
 MOST_WORKERS = 1024
@@ -49,6 +50,20 @@ class Workers:
     def finished(self, futures: Iterable[Future[Report]]) -> Iterable[Future[Report]]:
         """Return those that are done, after a short wait if none is."""
         return wait(futures, timeout=0.25, return_when=FIRST_COMPLETED).done
+
+    @contextmanager
+    def explaining_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except RelayError:
+            raise
+        except Exception as error:  # Dask's failures have no common class
+            raise RunError(self._cause(error)) from error
+
+    def _cause(self, error: Exception) -> str:
+        if isinstance(error, BrokenExecutor):
+            return "a worker died, perhaps for lack of memory: try fewer workers"
+        return f"the workers could not run a batch: {error!r}"
 
 
 class Processes(Workers):
@@ -148,19 +163,17 @@ class Cluster(Workers):
         return 2 * max(self._threads, 1)
 
     def submit(self, task: Task) -> Future[Report]:
-        try:
-            return self._executor.submit(run_task, task)
-        except Exception as error:  # Dask has no common class for a closed client
-            raise self._lost(error) from None
+        return self._executor.submit(run_task, task)
 
     def _count_threads(self) -> int:
-        try:
+        with self.explaining_failure():
             return sum(self._client.nthreads(callback_timeout=CONNECT_SECONDS).values())
-        except Exception as error:
-            raise self._lost(error) from None
 
-    def _lost(self, error: Exception) -> RunError:
-        return RunError(f"the Dask scheduler at {self._address} no longer answers: {error!r}")
+    def _cause(self, error: Exception) -> str:
+        return (
+            f"the Dask cluster at {self._address} failed with {error!r}: see that its scheduler "
+            "still runs, and that its workers have this gr-relay"
+        )
 
 
 def open_workers(count: int | None = None, scheduler: str | None = None) -> Workers:
