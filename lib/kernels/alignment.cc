@@ -14,10 +14,13 @@ constexpr std::size_t block = 128;
 
 double windowed_sinc(double t)
 {
+    constexpr double kaiser_beta = 7;
+    if (std::abs(t) >= half_taps) {
+        return 0;
+    }
     const double sinc = std::abs(t) < 1e-9 ? 1.0 : std::sin(pi * t) / (pi * t);
-    const double x = pi * t / half_taps;
-    const double blackman = 0.42 + 0.5 * std::cos(x) + 0.08 * std::cos(2 * x);
-    return std::abs(t) < half_taps ? sinc * blackman : 0.0;
+    const double height = std::sqrt(1 - t * t / (half_taps * half_taps));
+    return sinc * std::cyl_bessel_i(0, kaiser_beta * height) / std::cyl_bessel_i(0, kaiser_beta);
 }
 
 void delay_by(span<cf32> out, span<const cf32> in, double delay)

@@ -5,6 +5,7 @@ sender knows for certain which packets are lost.
 """
 
 import struct
+from collections import deque
 from typing import Protocol
 
 from gr_relay.node.control_frame import Ack, FlowState
@@ -44,6 +45,8 @@ class ArqSender:
         self._receiver_listens = False
         self.packets_sent = 0
         self.packets_lost = 0
+        self.latest_losses: deque[bool] = deque(maxlen=100)
+        """Whether each of the packets whose fate was learnt last was lost."""
         self._clear()
 
     def _clear(self) -> None:
@@ -103,10 +106,12 @@ class ArqSender:
                 del self._unacknowledged[number]
                 self._round_sent.pop(number, None)
                 self._lost.discard(number)
+                self.latest_losses.append(False)
             elif self._round_sent.get(number, ack.rounds_heard) < ack.rounds_heard:
                 del self._round_sent[number]
                 self._lost.add(number)
                 self.packets_lost += 1
+                self.latest_losses.append(True)
 
 
 class ArqReceiver:

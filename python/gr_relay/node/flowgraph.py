@@ -58,7 +58,8 @@ class NodeFlowgraph(gr.top_block):
 
     def _watch(self) -> None:
         self.wait()
-        self.node.end(RunError("the radio stopped delivering samples"))
+        cause = self.source.error() or self.sink.error() or "the radio stopped delivering samples"
+        self.node.end(RunError(cause))
 
     def finish(self) -> None:
         """Stop the node, whether its work is over or not, and close its files."""

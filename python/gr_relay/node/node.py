@@ -23,6 +23,7 @@ from gr_relay.node.timebase import Timebase
 from gr_relay.node.traffic import Traffic
 from gr_relay.node.transfer import Transfer
 from gr_relay.phy.pdu import Pdu
+from gr_relay.radio.advice import explain_counters
 from gr_relay.radio.port import RadioPort
 from gr_relay.scenario import Scenario, load_scenario
 from gr_relay.schemes.network import Flow
@@ -163,6 +164,7 @@ class Node:
 
     def conclude(self) -> int:
         """Close the node, say how its work ended, and return a program's exit status."""
+        self.end(RunError("stopped before its work was done"))
         self.close()
         for flow in self.traffic.report():
             if flow.get("received"):
@@ -170,6 +172,8 @@ class Node:
             if flow.get("packets_sent"):
                 counts = f"sent {flow['packets_sent']} packets, {flow.get('packets_lost', 0)} lost"
                 print(f"{self.name}: {counts}", file=sys.stderr)
+        for line in explain_counters(self.report()["node"]):
+            print(f"{self.name}: {line}", file=sys.stderr)
         if self.error is None:
             return 0
         print(f"{self.name}: {self.error}", file=sys.stderr)

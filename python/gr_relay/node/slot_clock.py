@@ -9,6 +9,7 @@ from gnuradio import gr
 
 from gr_relay.errors import RunError
 from gr_relay.node.node import Node
+from gr_relay.node.transfer import Transfer
 from gr_relay.phy.pdu import Pdu
 
 _OUTPUTS = ("control_out", "data_out", "windows", "promises", "packets_out")
@@ -43,6 +44,11 @@ class slot_clock(gr.basic_block):
         node.publish = lambda port, pdu: self.message_port_pub(self._ports[port], pdu.to_pmt())
         if flowgraph is not None:  # not from a block's own thread, which stop() interrupts
             node.on_end.append(threading.Thread(target=flowgraph.stop, daemon=True).start)
+
+    def packet_loss(self) -> float:
+        """The share lost of the last 100 packets that this node sent and has heard back about."""
+        traffic = self._node.traffic
+        return traffic.packet_loss if isinstance(traffic, Transfer) else 0.0
 
     def on_tick(self, message: Any) -> None:
         self._step(self._take_tick, message)

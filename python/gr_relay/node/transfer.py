@@ -37,6 +37,11 @@ class Transfer:
     def done(self) -> int:
         return sum(inbox.bytes_received for inbox in self._inboxes.values())
 
+    @property
+    def packet_loss(self) -> float:
+        losses = [lost for sender in self._senders.values() for lost in sender.latest_losses.copy()]
+        return sum(losses) / len(losses) if losses else 0.0
+
     def take(self, flow: Flow, round: int) -> bytes | None:
         return self._senders[flow].take(round)
 

@@ -12,6 +12,7 @@ from gr_relay.errors import InputError
 from gr_relay.node.job import Job
 from gr_relay.node.launcher import launch
 from gr_relay.node.payloads.files import check_sendable
+from gr_relay.radio.advice import explain_counters
 
 HELP = "Send files through a relay network, with one process per node"
 SAMPLE_BYTES = 100_000
@@ -69,6 +70,9 @@ def main(args: argparse.Namespace) -> int:
         common.print_json(outcome.to_dict())
     else:
         print_summary(outcome)
+    for node in outcome.nodes:
+        for line in explain_counters(node):
+            common.note(f"{node['name']}: {line}")
     if outcome.complete and not outcome.broke:
         return 0
     for error in outcome.errors:

@@ -3,6 +3,7 @@
 After section 3.4 of A. Cipriano (ed.), "Evaluation of relaying strategies", EMPhAtiC D7.1.
 """
 
+from gr_relay.schemes.one_way import radio
 from gr_relay.schemes.one_way.settings import OneWaySettings
 from gr_relay.schemes.one_way.simulation import OneWaySimulation
 from gr_relay.schemes.scheme import Scheme
@@ -12,5 +13,11 @@ SCHEME = Scheme(
     summary="Source, relay, destination: amplify or decode and forward, on FBMC, OFDM or SC-FDMA",
     settings=OneWaySettings,
     simulation=OneWaySimulation,
-    radio_defaults={"duplex": "half", "active_subcarriers": 72, "direct_channel": "single"},
+    network=radio.network,
+    role=radio.role,
+    radio_defaults={
+        "duplex": "half",
+        "active_subcarriers": lambda settings: 2 * (settings.subcarriers * 9 // 32),  # 72 of 128
+        "direct_channel": "single",
+    },
 )
