@@ -28,6 +28,7 @@ _EXPORTS = {
     #
     # Frames and relaying
     "phy.pdu": ["Pdu"],
+    "phy.xor_blocks": ["xor_decoder", "xor_encoder"],
     #
     # Channel and virtual air
     #

@@ -1,0 +1,40 @@
+id: relay_xor_encoder
+label: XOR Network Coder
+category: '[Relay]/Relaying'
+flags: [python]
+
+parameters:
+- id: max_wait
+  label: Longest Wait (s)
+  dtype: real
+  default: '0.05'
+- id: backlog
+  label: Backlog
+  dtype: int
+  default: '16'
+
+inputs:
+- {domain: message, id: in, optional: true}
+- {domain: message, id: a, optional: true}
+- {domain: message, id: b, optional: true}
+- {domain: message, id: flush, optional: true}
+
+outputs:
+- {domain: message, id: out}
+
+asserts:
+- ${ 0 <= max_wait <= 3600 }
+- ${ backlog >= 0 }
+
+templates:
+  imports: import gr_relay
+  make: gr_relay.xor_encoder(max_wait=${max_wait}, backlog=${backlog})
+
+documentation: |-
+  Joins a packet from each of two terminals into one, from which an XOR Network Decoder at either terminal recovers the other's. The result is 12 bytes longer than the longer packet. Its metadata "packets" says how many it holds.
+
+  a, b: packets of 1 to 65535 bytes from terminal 0 and terminal 1. Those with crc_ok false are left out. A packet waits for one from the other side. It leaves alone after Longest Wait (0: no limit), when more than Backlog packets are waiting, or on any message to flush.
+
+  in: for a relay that has a round's packets at once. The PDU holds equally long packets back to back, two per pair, and the metadata "present" has a byte for each (0: lost or idle). One PDU answers, with each pair's coded packet.
+
+file_format: 1
