@@ -152,7 +152,8 @@ def test_a_short_prefix_costs_the_energy_that_it_misses():
     # Eight samples late, a flat channel keeps the gain 1 - 8/128, and what is missing of this
     # symbol and comes in from the last is 2 * 8/128 of the power in all.
     text = "waveform=ofdm channel=awgn relay=none direct_channel=single timing_offset=40"
-    found = estimate("one-way", text, 100, "sndr_db", 4)
+    with pytest.warns(UserWarning, match="is 32 samples, but the channel .* is 40 long"):
+        found = estimate("one-way", text, 100, "sndr_db", 4)
     assert found.value == pytest.approx(-10 * np.log10(2 * 8 / 128), abs=0.15)
 
 

@@ -117,6 +117,10 @@ class Simulation:
         """Return what follows from ``trials`` draws of the channels alone, such as a rate."""
         return {}
 
+    def warnings(self) -> Iterator[str]:
+        """Yield a sentence for each setting that will run, but is probably not meant."""
+        yield from ()
+
     def theory(self, snr_db: float) -> Mapping[Metric, float]:
         """Return the metrics that have a closed form under these settings."""
         return {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -46,7 +47,10 @@ def simulate(
     axes = {key: [_plain(value) for value in values] for key, values in (sweep or {}).items()}
     rule = StopRule(**{key: _plain(value) for key, value in stop.items()})
     names = [metrics] if isinstance(metrics, str) else metrics
-    run = Sweep(Plan(scenario, np.ravel(snr_db), axes, rule, names), out)
+    plan = Plan(scenario, np.ravel(snr_db), axes, rule, names)
+    for warning in plan.warnings():
+        warnings.warn(warning, stacklevel=2)
+    run = Sweep(plan, out)
     with open_workers(workers, scheduler) as pool:
         return run.run(pool)
 

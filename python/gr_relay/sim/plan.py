@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from gr_relay import paths
 from gr_relay.errors import InputError
 from gr_relay.scenario import Scenario
 from gr_relay.scenario.sweeps import MAX_SNR_DB
@@ -87,9 +88,14 @@ class Plan:
         distinct = {json.dumps(variant.values): variant for variant in variants}
         self.points = [PlannedPoint(v, snr) for v in distinct.values() for snr in snrs]
 
+    def warnings(self) -> list[str]:
+        found = (text for point in self.points for text in point.variant.simulation.warnings())
+        return list(dict.fromkeys(found))
+
     def empty_result(self) -> Result:
         first = self.points[0].variant
-        method = asdict(self.rule) | {"metrics": sorted(self.metrics), "code": first.code}
+        method = asdict(self.rule) | {"metrics": sorted(self.metrics)}
+        method |= {"version": paths.version(), "code": first.code}
         result = Result.begin("simulation", self.scenario, first.simulation.snr_definition, method)
         result.swept = list(first.values)
         result.settings = {k: v for k, v in result.settings.items() if k not in first.values}

@@ -75,7 +75,10 @@ def main(args: argparse.Namespace) -> int:
     snrs = scenario.snr_points or parse_sweep(_DEFAULT_SNRS)
     metrics = [name.strip() for names in args.metric for name in names.split(",")]
     results.check_outputs(args)
-    sweep = Sweep(Plan(scenario, snrs, dict(args.sweep), rule, metrics), args.out)
+    plan = Plan(scenario, snrs, dict(args.sweep), rule, metrics)
+    for warning in plan.warnings():
+        common.note(f"Warning: {warning}.")
+    sweep = Sweep(plan, args.out)
     try:
         with open_workers(args.workers, args.scheduler) as workers, ProgressLine() as progress:
             sweep.run(workers, progress)

@@ -9,6 +9,7 @@ import numpy as np
 
 from gr_relay.channel.fading import Samples, add_noise, convolve, draw_taps
 from gr_relay.channel.profiles import delay_profile
+from gr_relay.phy.frames import af_gain
 from gr_relay.schemes.one_way.settings import SUBCARRIER_SPACING, OneWaySettings
 
 
@@ -77,5 +78,5 @@ class Channels:
             return [(to_relay,), (Route(second, second_noise), *overheard)]
         energy = np.sum(abs(first) ** 2, axis=1, keepdims=True)
         heard = energy if settings.relay_gain == "variable" else np.ones_like(energy)
-        gain = 1 / np.sqrt(heard + first_noise)
+        gain = af_gain(heard, first_noise).astype(np.float32)
         return [(Route(gain * second, second_noise, to_relay), *overheard)]

@@ -47,6 +47,7 @@ class OneWaySimulation(Simulation):
         self._channels, self._modem = Channels(settings), Modem(settings)
         self._constellation = Constellation(settings.modulation)
         self._delay = int(self._channels.lags[-1])
+        self._prefix_is_short = settings.waveform != "fbmc" and self._delay > settings.cyclic_prefix
         self._stages = [settings.relay_stages] * (settings.relay == "df") + [settings.stages]
         self.symbols = _OVERLAPPING_SYMBOLS + 2 * round(self._delay / settings.subcarriers)
         """In a frame, on each subcarrier."""
@@ -74,6 +75,14 @@ class OneWaySimulation(Simulation):
             RATE: rates.mean(axis=2).min(axis=0) if joint else rates.min(axis=0).mean(axis=1),
         }
 
+    def warnings(self) -> Iterator[str]:
+        if self._prefix_is_short:
+            yield (
+                f"cyclic_prefix is {self.settings.cyclic_prefix} samples, but the channel at the "
+                f"receiver is {self._delay} long (hops without a decision between them add up): "
+                "symbols will interfere"
+            )
+
     def theory(self, snr_db: float) -> Mapping[Metric, float]:
         return closed_forms(self.settings, snr_db, self._delay)
 
@@ -81,7 +90,7 @@ class OneWaySimulation(Simulation):
         return reproduce(lab, self.settings)
 
     def _sndr(self, rng: np.random.Generator, hop: Hop, stages: int) -> Reals:
-        if self.settings.waveform != "fbmc" and self._delay > self.settings.cyclic_prefix:
+        if self._prefix_is_short:
             return measured_sndr(rng, self._modem, hop, stages, _MEASURED_SYMBOLS)
         return self._analytic_sndr(hop, stages)
 
