@@ -137,10 +137,10 @@ def test_progress_counts_points_and_foresees_the_rest():
 @pytest.mark.parametrize("trials", [2000, pytest.param(20_000, marks=pytest.mark.acceptance)])
 def test_memory_is_flat_and_gnu_radio_is_not_loaded(trials):
     program = f"""
-import resource, sys, gr_relay
+import sys, gr_relay
 for trials in ({trials}, {10 * trials}):
     gr_relay.simulate("one-way", 10, trials=trials, workers=1)
-    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+    print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 assert not {{"gnuradio", "matplotlib", "distributed"}} & set(sys.modules)
 """
     small, large = map(int, subprocess.check_output([sys.executable, "-c", program]).split())
