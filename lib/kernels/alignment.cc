@@ -20,7 +20,8 @@ double windowed_sinc(double t)
     }
     const double sinc = std::abs(t) < 1e-9 ? 1.0 : std::sin(pi * t) / (pi * t);
     const double height = std::sqrt(1 - t * t / (half_taps * half_taps));
-    return sinc * std::cyl_bessel_i(0, kaiser_beta * height) / std::cyl_bessel_i(0, kaiser_beta);
+    return sinc * std::cyl_bessel_i(0, kaiser_beta * height) /
+           std::cyl_bessel_i(0, kaiser_beta);
 }
 
 void delay_by(span<cf32> out, span<const cf32> in, double delay)
@@ -52,8 +53,11 @@ void align(span<cf32> out, span<const cf32> in, const alignment& by, float gain)
     }
     // One exact phasor per block times a table: it vectorises, and no error builds up.
     std::array<cf32, block> steps;
-    for (std::size_t n = 0; n < block; ++n) {
-        steps[n] = gain * turn(by.rotation * static_cast<double>(n));
+    const std::complex<double> step = std::polar(1.0, 2 * pi * by.rotation);
+    std::complex<double> phasor = gain;
+    for (cf32& entry : steps) {
+        entry = cf32(phasor);
+        phasor *= step;
     }
     for (std::size_t start = 0; start < in.size(); start += block) {
         const cf32 first = turn(by.phase + by.rotation * static_cast<double>(start));

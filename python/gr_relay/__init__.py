@@ -27,6 +27,20 @@ _EXPORTS = {
     ],
     #
     # Frames and relaying
+    "bindings.frame_blocks": [
+        "af_relay",
+        "df_relay",
+        "frame_decoder",
+        "frame_detector",
+        "frame_encoder",
+        "soft_combiner",
+    ],
+    "phy.burst_blocks": ["burst_receiver", "burst_transmitter"],
+    "phy.constellation": ["Constellation"],
+    "phy.estimator": ["ChannelEstimator"],
+    "phy.format": ["FrameFormat"],
+    "phy.frames": ["FrameDetector", "FrameReceiver", "FrameTransmitter"],
+    "phy.packet": ["PacketCodec"],
     "phy.pdu": ["Pdu"],
     "phy.xor_blocks": ["xor_decoder", "xor_encoder"],
     #

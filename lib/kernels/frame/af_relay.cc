@@ -48,10 +48,10 @@ const AfRelay::Forwarded& AfRelay::forward(span<const cf32> samples,
     const std::size_t length = burst.packet
                                    ? d_receiver.format().burst_samples(*burst.packet)
                                    : samples.size() - 2 * lead;
-    const std::ptrdiff_t start =
+    d_result.start =
         burst.detected ? std::lround(burst.arrival) : static_cast<std::ptrdiff_t>(lead);
     d_result.samples.resize(length);
-    copy_window(d_result.samples, samples, start);
+    copy_window(d_result.samples, samples, d_result.start);
     const auto gain = static_cast<float>(d_result.gain);
     for (cf32& sample : d_result.samples) {
         const cf32 scaled = (sample - burst.dc) * gain;

@@ -19,11 +19,9 @@ constexpr int64_t samples_per_slip = 5000;
 
 } // namespace
 
-Expectation Detection::expectation() const
+std::size_t Detection::lead() const
 {
-    return { static_cast<std::size_t>(std::max(0L, std::lround(burst.arrival))),
-             burst.carrier_offset,
-             burst.packet };
+    return std::max(0L, std::lround(burst.arrival));
 }
 
 std::map<std::string, std::uint64_t> FrameDetector::Counters::named() const
@@ -106,7 +104,8 @@ struct FrameDetector::State {
                 }
                 Detection found = *pending;
                 pending.reset();
-                found.end = std::min(found.end, position());
+                found.end =
+                    std::min(found.end, position() + 1); // the end shows no sooner
                 found.samples = held(found.sample, pending_last);
                 ++counters.frames;
                 handle(found);
@@ -150,6 +149,11 @@ struct FrameDetector::State {
     int64_t pending_last = 0;
     Counters counters;
 };
+
+std::size_t FrameDetector::delay(const FrameFormat& format)
+{
+    return 4 * format.preamble().period + format.preamble().first_period();
+}
 
 FrameDetector::FrameDetector(const FrameFormat& format, int kind)
     : d_state(std::make_unique<State>(format, kind))

@@ -1,6 +1,7 @@
 #include "kernels/frame/known_signals.h"
 
 #include "kernels/coding/bits.h"
+#include "kernels/frame/phase_ramp.h"
 
 #include <gnuradio/relay/kernels/fft.h>
 
@@ -12,6 +13,7 @@ namespace gr::relay::kernels {
 namespace {
 
 constexpr std::uint32_t pilot_seed = 0x91107C55;
+constexpr std::size_t tried_bends = 64;
 
 std::size_t prime_from(std::size_t number)
 {
@@ -21,6 +23,18 @@ std::size_t prime_from(std::size_t number)
         }
     }
     return number;
+}
+
+std::vector<cf32> cubic_phases(std::size_t count, std::size_t bend, double amplitude)
+{
+    const std::size_t prime = prime_from(count);
+    std::vector<cf32> tones;
+    for (std::size_t i = 0; i < count; ++i) {
+        const auto step = static_cast<double>(i * i % prime * (i + bend) % prime);
+        tones.emplace_back(
+            std::polar(amplitude, 2 * pi * step / static_cast<double>(prime)));
+    }
+    return tones;
 }
 
 } // namespace
@@ -41,17 +55,26 @@ cf32 pilot_value(std::size_t index)
 std::vector<cf32> preamble_tones(const FrameFormat& format)
 {
     const std::size_t count = format.preamble().tones.size();
-    const std::size_t prime = prime_from(count);
     const double amplitude =
         std::sqrt(static_cast<double>(format.used().size()) /
                   static_cast<double>(format.used().fft_size() * count));
-    std::vector<cf32> tones;
-    for (std::size_t i = 0; i < count; ++i) {
-        const auto step = static_cast<double>(i * i % prime * i % prime);
-        tones.emplace_back(
-            std::polar(amplitude, 2 * pi * step / static_cast<double>(prime)));
+    std::vector<cf32> best;
+    float lowest_peak = HUGE_VALF;
+    Fft envelope(4 * count, Fft::Direction::inverse);
+    for (std::size_t bend = 0; bend < tried_bends; ++bend) {
+        const std::vector<cf32> tones = cubic_phases(count, bend, amplitude);
+        std::copy(tones.begin(), tones.end(), envelope.input().begin());
+        float peak = 0;
+        for (const cf32 sample : envelope.execute()) {
+            peak = std::max(peak, power_of(sample));
+        }
+        if (peak <
+            0.97F * lowest_peak) { // a clear gain, so that rounding decides nothing
+            lowest_peak = peak;
+            best = tones;
+        }
     }
-    return tones;
+    return best;
 }
 
 std::vector<cf32> preamble_samples(const FrameFormat& format)

@@ -12,9 +12,9 @@ cf32 pilot_value(std::size_t index);
 
 /// The amplitude of each preamble tone. Together they have the mean power of the grid.
 ///
-/// Tone i has the phase 2 pi i^3 / p, with p the first prime that is not below their
-/// number (Alltop, "Complex sequences with low periodic correlations"). Unlike a chirp,
-/// it does not confuse a delay with a carrier offset.
+/// Tone i has the phase 2 pi i^2 (i + b) / p, with p the first prime that is not below
+/// their number. Unlike a chirp, a cubic phase does not confuse a delay with a carrier
+/// offset. b, from 0 to 63, is chosen for a low peak.
 std::vector<cf32> preamble_tones(const FrameFormat& format);
 
 /// The whole preamble, with raised-cosine ramps.

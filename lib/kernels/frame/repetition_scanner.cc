@@ -48,7 +48,8 @@ int searched_tones(const FrameFormat& format)
 
 RepetitionScanner::RepetitionScanner(const FrameFormat& format)
     : d_fft(format.preamble().period, Fft::Direction::forward),
-      d_runs(watched_bins(format)), d_spectrum(d_fft.size()), d_previous(d_fft.size())
+      d_runs(watched_bins(format)), d_window(d_fft.size()), d_spectrum(d_fft.size()),
+      d_previous(d_fft.size())
 {
     std::size_t bins = 0;
     for (const auto& run : d_runs) {
@@ -68,8 +69,8 @@ void RepetitionScanner::reset()
 std::optional<double> RepetitionScanner::push(span<const cf32> samples,
                                               std::ptrdiff_t first)
 {
-    copy_window(d_fft.input(), samples, first);
-    d_fft.execute(d_spectrum);
+    copy_window(d_window, samples, first);
+    d_fft.execute(d_spectrum, d_window);
     cf64 product; // in double, so that any level of a float can be squared
     double energy = 0;
     for (const auto& run : d_runs) {

@@ -41,7 +41,7 @@ private:
     Fft d_fft;
     std::vector<Subcarriers::Run> d_runs;
     double d_threshold;
-    AlignedVector<cf32> d_spectrum, d_previous;
+    AlignedVector<cf32> d_window, d_spectrum, d_previous;
     double d_previous_energy = 0;
     Sums d_last_pair;
     cf64 d_last_product;

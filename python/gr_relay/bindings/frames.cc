@@ -58,6 +58,7 @@ void bind_formats(py::module& module)
                 waveform_named(waveform), { fft_size, used }, cyclic_prefix, overlap);
         }))
         .def("burst_samples", &FrameFormat::burst_samples)
+        .def_property_readonly("detector_delay", &FrameDetector::delay)
         .def_property_readonly("grid_start", &FrameFormat::grid_start)
         .def_property_readonly("row_samples", &FrameFormat::row_samples)
         .def_property_readonly("pilot_spacing", &FrameFormat::pilot_spacing);

@@ -49,6 +49,11 @@ class FrameFormat:
         """The samples of a burst before its first multicarrier symbol begins."""
         return self.kernel().grid_start
 
+    @property
+    def detector_delay(self) -> int:
+        """The samples after a burst's last that are enough for a detector to report it."""
+        return self.kernel().detector_delay
+
     def burst_samples(self, n_bytes: int, modulation: str = "qpsk", code: str = "conv") -> int:
         """Return the length of a burst, from the preamble's first sample to the tail's last."""
         with as_input_error():

@@ -131,11 +131,11 @@ class FrameDetector:
 
 def _detection(fields: dict[str, Any]) -> Detection:
     del fields["detected"]
-    return Detection(**fields | {"header": Header(*fields["header"])})
+    return Detection(header=Header(*fields.pop("header")), **fields)
 
 
 class FrameReceiver:
-    """``stages`` (1 to 3) are those of the FBMC equaliser; ``equalizer`` (zf, mmse) is SC-FDMA's."""
+    """``stages`` (1 to 3) are the FBMC equaliser's, and ``equalizer`` (zf, mmse) is SC-FDMA's."""
 
     def __init__(self, format: FrameFormat, stages: int = 2, equalizer: str = "mmse") -> None:
         with as_input_error():
@@ -156,9 +156,10 @@ class FrameReceiver:
         """
         if lead is not None and lead < 0:
             raise InputError(f"the lead is 0 samples or more, not {lead}")
-        known = packet and packet_format(packet.n_bytes, packet.modulation, packet.code)
+        known = packet_format(packet.n_bytes, packet.modulation, packet.code) if packet else None
         fields = self._kernel.receive(samples, kernels.Expectation(lead, carrier_offset, known))
-        return Frame(**fields | {"header": fields["header"] and Header(*fields["header"])})
+        header = fields.pop("header")
+        return Frame(header=Header(*header) if header else None, **fields)
 
     def decode(self, detection: Detection) -> Frame:
         """Decode what a detector has found."""

@@ -36,6 +36,7 @@ public:
     struct Forwarded {
         Burst burst;
         double gain = 0;
+        std::ptrdiff_t start = 0; ///< of `samples` in what was heard
         /// From the burst's first sample to its last. If its length is not known, to the
         /// end of what was heard, less the lead.
         std::vector<cf32> samples;

@@ -16,8 +16,8 @@ struct Detection {
     span<const cf32> samples;
     Burst burst; ///< `arrival` counts from samples[0]
 
-    /// What lets a FrameReceiver go straight to the burst.
-    Expectation expectation() const;
+    /// For an Expectation.
+    std::size_t lead() const;
 };
 
 /// Finds frames in a stream at any level, with a carrier offset of up to 3 subcarriers.
@@ -43,6 +43,9 @@ public:
     };
 
     static constexpr double default_threshold_db = -6;
+
+    /// The samples after a burst's last that are enough for it to be reported.
+    static std::size_t delay(const FrameFormat& format);
 
     /// \param kind of the frames to report, 0 to 3, or -1 for all.
     explicit FrameDetector(const FrameFormat& format, int kind = -1);

@@ -1,0 +1,60 @@
+#pragma once
+
+// Frames as PDU metadata. docs/frames.md lists the keys.
+
+#include "blocks/pdu_stage.h"
+
+#include <gnuradio/relay/kernels/frame_receiver.h>
+#include <gnuradio/relay/kernels/frame_transmitter.h>
+
+#include <atomic>
+#include <map>
+
+namespace gr::relay {
+
+/// \throws std::invalid_argument unless it is finite and above 0.
+double checked_sample_rate(double sample_rate);
+
+/// `header`, with the fields that `meta` has put in. The packet's size is left alone.
+/// \throws std::invalid_argument if a header cannot hold one of them.
+kernels::FrameHeader header_in(const metadata& meta, kernels::FrameHeader header);
+
+/// `length`, `modulation` and `code`, if all three are there.
+std::optional<kernels::PacketFormat> packet_in(const metadata& meta);
+
+kernels::Expectation expectation_in(const metadata& meta);
+
+void describe(metadata& meta, const kernels::Burst& burst);
+void describe(metadata& meta, const kernels::Frame& frame, double sample_rate);
+/// A relay's answer begins `start` samples after what it heard, and with the burst.
+void describe_forwarding(metadata& meta, bool forward, long start);
+/// What describe() says of a frame of which nothing was found.
+void describe_nothing(metadata& meta);
+
+pmt::pmt_t burst_of(kernels::FrameTransmitter& transmitter,
+                    const kernels::FrameHeader& header,
+                    kernels::span<const std::uint8_t> payload);
+
+/// How many frames ended at each stage. Any thread may read it.
+class stage_counters
+{
+public:
+    void count(const char* stage) { ++d_counts.at(stage); }
+
+    std::map<std::string, std::uint64_t> read() const
+    {
+        return { d_counts.begin(), d_counts.end() };
+    }
+
+    stage_counters()
+    {
+        for (const char* stage : { "ok", "detection", "header", "payload" }) {
+            d_counts[stage] = 0;
+        }
+    }
+
+private:
+    std::map<std::string, std::atomic<std::uint64_t>> d_counts;
+};
+
+} // namespace gr::relay
