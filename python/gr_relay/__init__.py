@@ -50,6 +50,9 @@ _EXPORTS = {
     "radio.blocks": ["radio_sink", "radio_source"],
     #
     # Recordings
+    "radio.recording.opening": ["open_recording"],
+    "radio.recording.recorder": ["recorder"],
+    "radio.recording.source": ["recording_source"],
     #
     # Scenarios
     "scenario": ["Scenario", "load_scenario"],

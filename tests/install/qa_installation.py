@@ -45,7 +45,9 @@ def run(tmp_path):
         "TMPDIR": str(tmp_path),
         "CCACHE_BASEDIR": str(tmp_path),
     }
-    if shutil.which("ccache"):
+    if shutil.which("ccache"):  # it knows a compiler by name, and pip would pick another alias
+        commands = json.loads((BUILD / "compile_commands.json").read_text())
+        environment["CXX"] = commands[0]["command"].split()[0]
         environment["CMAKE_CXX_COMPILER_LAUNCHER"] = "ccache"
 
     def run(*command, cwd=tmp_path, **variables):

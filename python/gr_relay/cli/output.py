@@ -5,6 +5,7 @@ import math
 import os
 import shutil
 import sys
+import tempfile
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout
@@ -37,15 +38,29 @@ def results_only(*, enabled: bool) -> Iterator[None]:
         yield
 
 
-def json_stream() -> TextIO:
-    """Return the stream for the command's one JSON object, for writing it in pieces."""
-    return _awaiting_json.pop() if _awaiting_json else sys.stdout
-
-
 def print_json(result: Mapping[str, object]) -> None:
     """Print the command's result. NumPy values and paths are converted; NaN becomes null."""
     text = to_json(result, indent=2)
-    print(text, file=json_stream(), flush=True)
+    print(text, file=_json_stream(), flush=True)
+
+
+def print_json_with_list(key: str, items: Iterable[object], rest: Mapping[str, object]) -> int:
+    """Print a result with one list too long to hold, and return its length.
+
+    The list goes through a temporary file, so that a failure on the way prints no half object.
+    `rest` is read last.
+    """
+    count = 0
+    with tempfile.TemporaryFile("w+") as spool:
+        for count, item in enumerate(items, 1):
+            spool.write(f"{',' * (count > 1)}\n    {to_json(item)}")
+        before, _, after = to_json({key: [], **rest}, indent=2).partition("[]")
+        stream = _json_stream()
+        stream.write(f"{before}[")
+        spool.seek(0)
+        shutil.copyfileobj(spool, stream)
+        print(f"\n  ]{after}", file=stream, flush=True)
+    return count
 
 
 def print_json_failure(message: str, status: int) -> None:
@@ -74,6 +89,10 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
 def note(text: str) -> None:
     """Tell the user something that is not a result."""
     print(text, file=sys.stderr, flush=True)
+
+
+def _json_stream() -> TextIO:
+    return _awaiting_json.pop() if _awaiting_json else sys.stdout
 
 
 def _cell(value: object) -> str:

@@ -1,0 +1,147 @@
+"""The block that records what a radio hears."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from numpy.typing import NDArray
+
+from gr_relay.errors import InputError, RunError
+from gr_relay.phy.format import FrameFormat
+from gr_relay.radio.recording import frames
+from gr_relay.radio.recording.opening import MAX_CHANNELS, open_recording
+from gr_relay.radio.recording.time_tags import sample_of_time
+from gr_relay.radio.recording.writer import RecordingWriter
+from gr_relay.scenario import Scenario
+
+
+class recorder(gr.sync_block):
+    """Writes one stream per antenna to ``PATH.sigmf-data`` and ``PATH.sigmf-meta``.
+
+    A jump in ``rx_time`` opens a new capture. When the flowgraph stops, the files get their names
+    and each frame on the first antenna gets an annotation. The message port ``annotations`` takes
+    more, as dictionaries or PDUs with ``sample`` (round(time * rate)), ``length`` and ``label``.
+
+    Args:
+        frequency: the carrier in Hz, for streams without ``rx_freq`` tags.
+        scenario: a `Scenario` or its ``to_dict()``, which is stored and gives the frame format.
+        frame_format: the frames to annotate where there is no scenario. With neither, each
+            waveform is tried at the default numerology.
+        overwrite: replace a recording of that name instead of refusing to start.
+    """
+
+    def __init__(
+        self,
+        path: Path | str,
+        sample_rate: float,
+        antennas: int = 1,
+        frequency: float | None = None,
+        scenario: Scenario | Mapping[str, Any] | None = None,
+        frame_format: FrameFormat | None = None,
+        overwrite: bool = False,
+    ) -> None:
+        if not (0 < sample_rate < np.inf and 1 <= antennas <= MAX_CHANNELS):
+            raise InputError(f"a recorder needs a positive rate and 1 to {MAX_CHANNELS} antennas")
+        info = _describe(scenario, frame_format)
+        self._writer = RecordingWriter(path, sample_rate, antennas, info, overwrite=overwrite)
+        super().__init__("recorder", in_sig=[np.complex64] * antennas, out_sig=None)
+        self._sample_rate = sample_rate
+        self._frequency = frequency or None
+        self._requests: list[tuple[int, int, str]] = []
+        self._error: RunError | None = None
+        self.message_port_register_in(pmt.intern("annotations"))
+        self.set_msg_handler(pmt.intern("annotations"), self.add_annotation)
+
+    def work(self, inputs: list[NDArray[np.complex64]], _outputs: object) -> int:
+        count = len(inputs[0])
+        if self._error is None:  # after a failure it takes samples on, so that the node lives
+            try:
+                clock, count = self._read_tags(count)
+                self._follow(clock)
+                self._writer.write(np.stack([samples[:count] for samples in inputs], axis=1))
+            except OSError as error:
+                self._fail(error)
+        return count
+
+    def add_annotation(self, message: Any) -> None:
+        fields = pmt.to_python(pmt.car(message) if pmt.is_pdu(message) else message)
+        match fields:
+            case {"sample": int(sample), "length": int(length)} if length > 0:
+                self._requests.append((sample, length, str(fields.get("label", ""))))
+            case _:
+                gr.logger(self.alias()).warn("an annotation needs whole numbers sample and length")
+
+    def stop(self) -> bool:
+        if self._writer.is_open:
+            try:
+                self._writer.finish()
+                self._writer.annotate(self._annotations())
+            except (OSError, InputError) as error:
+                self._fail(error)
+        return True
+
+    def close(self) -> None:
+        """Call it once the flowgraph has stopped: it raises ``RunError`` if writing failed."""
+        self.stop()
+        if self._error is not None:
+            raise self._error
+
+    def _read_tags(self, count: int) -> tuple[int | None, int]:
+        """Return the first sample's stamp, if it has one, and the samples up to the next tag."""
+        clock, first = None, self.nitems_read(0)
+        for tag in self.get_tags_in_window(0, 0, count):
+            key = pmt.symbol_to_string(tag.key) if pmt.is_symbol(tag.key) else ""
+            if key in ("rx_time", "rx_freq") and tag.offset > first:
+                count = min(count, tag.offset - first)
+            elif key == "rx_time":
+                clock = sample_of_time(tag.value, self._sample_rate)
+            elif key == "rx_freq" and pmt.is_real(tag.value):
+                self._retune(pmt.to_double(tag.value))
+        return clock, count
+
+    def _retune(self, frequency: float) -> None:
+        if self._writer.clock is not None and frequency != self._frequency:
+            self._requests.append((self._writer.clock, 1, f"tuned to {frequency:.12g} Hz"))
+        self._frequency = frequency
+
+    def _follow(self, clock: int | None) -> None:
+        """gr-uhd repeats ``rx_time`` after each tune and stream command, with no sample lost."""
+        if self._writer.clock is None or clock not in (None, self._writer.clock):
+            self._writer.start_capture(clock or 0, self._frequency)
+
+    def _annotations(self) -> list[dict[str, Any]]:
+        recording = open_recording(self._writer.meta)
+        frame_format = frames.stated_format(recording) or frames.guess_format(recording)
+        found = frames.find_frames(recording, [frame_format]) if frame_format else ()
+        annotations = [frame.annotation(recording) for frame in found]
+        for sample, length, label in self._requests:
+            if (start := self._writer.index_of(sample)) is not None:
+                annotations.append(frames.annotation(recording, start, length, label))
+        return annotations
+
+    def _fail(self, error: OSError | InputError) -> None:
+        self._writer.abandon()
+        cause = getattr(error, "strerror", None) or error
+        if self._writer.partial.exists():
+            outcome = f"; the samples so far are in {self._writer.partial}"
+        else:
+            outcome = "; it is whole but has no annotations" if self._writer.is_whole else ""
+        self._error = RunError(f"recording to {self._writer.data} failed: {cause}{outcome}")
+        gr.logger(self.alias()).error(str(self._error))
+
+
+def _describe(
+    scenario: Scenario | Mapping[str, Any] | None, frame_format: FrameFormat | None
+) -> dict[str, Any]:
+    """The frame format is stored too, so that reading a recording never runs a scheme's code."""
+    info: dict[str, Any] = {}
+    if scenario is not None:
+        scenario = scenario if isinstance(scenario, Scenario) else Scenario.from_dict(scenario)
+        frame_format = frame_format or scenario.network().frame_format
+        info["relay:scenario"] = scenario.to_dict()
+    if frame_format is not None:
+        info[frames.FORMAT_KEY] = frames.format_record(frame_format)
+    return info
