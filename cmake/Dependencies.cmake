@@ -27,3 +27,4 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(fftw3f REQUIRED IMPORTED_TARGET fftw3f)
 find_library(FFTW3F_THREADS_LIBRARY fftw3f_threads HINTS ${fftw3f_LIBDIR} REQUIRED) # the planner's lock
 pkg_check_modules(zmq REQUIRED IMPORTED_TARGET libzmq)
+pkg_check_modules(xxhash REQUIRED libxxhash>=0.8) # only its header

@@ -1,5 +1,8 @@
 function(relay_add_library target kind folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  if(folder STREQUAL "air")
+    list(FILTER sources EXCLUDE REGEX "/air/server/[^/]+$")
+  endif()
   add_library(${target} ${kind} ${sources} version.cc)
   target_compile_features(${target} PUBLIC cxx_std_17)
   target_include_directories(${target}
@@ -16,6 +19,10 @@ target_link_libraries(gnuradio-relay-kernels
 # Shared by the air's blocks and the UHD plug-in, which must not pull in GNU Radio.
 relay_add_library(relay-air-client STATIC air)
 target_link_libraries(relay-air-client PUBLIC PkgConfig::zmq Threads::Threads)
+
+relay_add_library(relay-air-server STATIC air/server)
+target_link_libraries(relay-air-server PUBLIC relay-air-client gnuradio-relay-kernels)
+target_include_directories(relay-air-server SYSTEM PRIVATE ${xxhash_INCLUDE_DIRS})
 
 relay_add_library(gnuradio-relay SHARED blocks)
 target_link_libraries(gnuradio-relay

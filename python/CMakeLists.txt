@@ -34,6 +34,7 @@ foreach(file ${bindings})
   endif()
   relay_install_library(${target} ${RELAY_PACKAGE_DIR}/bindings)
 endforeach()
+target_link_libraries(bindings-air PRIVATE relay-air-server)
 
 # layout.json tells gr_relay.paths where the files outside the package are.
 set(grc_dir ${PROJECT_SOURCE_DIR}/grc)

@@ -3,7 +3,6 @@
 #include "air/connection.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace gr::relay::air {
 
@@ -171,20 +170,6 @@ void Client::leave() noexcept
     } catch (const std::exception&) {
         // The air sees the connection close, which is all that is left to tell it.
     }
-}
-
-TimeStamp time_of(std::int64_t sample, double rate)
-{
-    const long double seconds = std::floor(sample / static_cast<long double>(rate));
-    return { std::uint64_t(seconds),
-             std::max(0.0, double((sample - seconds * rate) / rate)) };
-}
-
-std::int64_t sample_at(TimeStamp time, double rate)
-{
-    const long double sample =
-        (static_cast<long double>(time.seconds) + time.fraction) * rate;
-    return sample > 0 ? std::llround(std::min<long double>(sample, wire::max_sample)) : 0;
 }
 
 } // namespace gr::relay::air

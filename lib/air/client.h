@@ -30,6 +30,10 @@ struct ClientOptions {
     double buffer_seconds = 0.5;
 };
 
+/// \throws std::invalid_argument if a Client could not be made with these. Connects to
+/// nothing.
+void check(const ClientOptions& options);
+
 /// What Client::receive() delivered: consecutive samples.
 struct Reception {
     std::size_t count = 0;
@@ -99,16 +103,5 @@ private:
     class Connection;
     std::unique_ptr<Connection> d_connection;
 };
-
-/// A time as UHD and GNU Radio's tags hold it.
-struct TimeStamp {
-    std::uint64_t seconds;
-    double fraction;
-};
-
-TimeStamp time_of(std::int64_t sample, double rate);
-
-/// The nearest sample, held within the times that the air takes.
-std::int64_t sample_at(TimeStamp time, double rate);
 
 } // namespace gr::relay::air

@@ -15,15 +15,30 @@ constexpr int handshake_failures = ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL |
                                    ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
                                    ZMQ_EVENT_HANDSHAKE_FAILED_AUTH;
 
+std::string no_address(const std::string& text)
+{
+    return "'" + text +
+           "' is not an air's address, such as tcp://127.0.0.1:19150 or ipc://PATH";
+}
+
 } // namespace
+
+void check(const ClientOptions& options)
+{
+    const std::string protocol = options.address.substr(0, 6);
+    require(protocol == "ipc://" ||
+                (protocol == "tcp://" && options.address.rfind(':') > 6),
+            no_address(options.address));
+    require(!options.node.empty() && options.node.size() <= wire::max_text,
+            "the node needs a name");
+    require(options.antennas <= wire::max_antennas, "a node has at most 16 antennas");
+}
 
 Client::Connection::Connection(ClientOptions options)
     : d_options(std::move(options)), d_socket(d_context, zmq::socket_type::dealer),
       d_monitor(d_context, zmq::socket_type::pair)
 {
-    require(!d_options.node.empty() && d_options.node.size() <= wire::max_text,
-            "the node needs a name");
-    require(d_options.antennas <= wire::max_antennas, "a node has at most 16 antennas");
+    check(d_options);
     d_socket.set(zmq::sockopt::linger, 0);
     d_socket.set(zmq::sockopt::sndhwm, 0); // the window bounds what is on its way
     d_socket.set(zmq::sockopt::reconnect_ivl, 20);
@@ -34,9 +49,8 @@ Client::Connection::Connection(ClientOptions options)
     zmq_socket_monitor(
         d_socket.handle(), monitor_address, ZMQ_EVENT_DISCONNECTED | handshake_failures);
     d_monitor.connect(monitor_address);
-    require(zmq_connect(d_socket.handle(), d_options.address.c_str()) == 0,
-            "'" + d_options.address +
-                "' is not an air's address, such as tcp://127.0.0.1:19150 or ipc://PATH");
+    const bool connects = zmq_connect(d_socket.handle(), d_options.address.c_str()) == 0;
+    require(connects, no_address(d_options.address));
     d_descriptors = { d_socket.get(zmq::sockopt::fd), d_monitor.get(zmq::sockopt::fd) };
 
     const wire::Hello hello{ d_options.rate, d_options.buffer_seconds };
@@ -64,8 +78,7 @@ void Client::Connection::take_in()
 {
     read_messages();
     watch_socket();
-    const Seconds silence = Clock::now() - d_last_heard;
-    if (d_options.timeout > 0 && silence.count() > d_options.timeout) {
+    if (d_options.timeout > 0 && d_silence.waited() > d_options.timeout) {
         std::ostringstream text;
         text << (welcome ? "has been silent for " : "did not answer within ")
              << d_options.timeout
@@ -78,7 +91,7 @@ void Client::Connection::read_messages()
 {
     zmq::message_t bytes;
     while (transport::try_receive(d_socket, bytes)) {
-        d_last_heard = Clock::now();
+        d_silence = {};
         try {
             if (!over) {
                 read(bytes);
@@ -93,6 +106,7 @@ void Client::Connection::read(zmq::message_t& bytes)
 {
     const wire::Message message = wire::parse(bytes.to_string_view());
     if (message.kind == Kind::end) {
+        post(transport::make_message(wire::header(Kind::bye))); // the air may now close
         if (!message.payload.empty()) {
             fail(wire::printable(message.payload));
         }

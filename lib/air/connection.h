@@ -78,7 +78,7 @@ private:
     zmq::context_t d_context;
     zmq::socket_t d_socket, d_monitor;
     std::vector<int> d_descriptors;
-    Clock::time_point d_last_heard = Clock::now();
+    transport::Patience d_silence;
     std::string d_failure;
 };
 

@@ -6,6 +6,7 @@
 #include <array>
 #include <fstream>
 #include <iomanip>
+#include <utility>
 
 namespace gr::relay::air::transport {
 
@@ -58,6 +59,13 @@ void wait_for_input(const std::vector<int>& descriptors,
     const double seconds = std::clamp(time.count(), 0.0, 0.999);
     const timespec limit{ 0, long(seconds * 1e9) };
     ppoll(watched.data(), watched.size(), &limit, nullptr);
+}
+
+double Patience::waited()
+{
+    const auto now = std::chrono::steady_clock::now();
+    const std::chrono::duration<double> pause = now - std::exchange(d_last_look, now);
+    return d_waited += std::min(pause.count(), 1.0);
 }
 
 void use_key(zmq::socket_t& socket, const std::string& key_file, bool is_server)

@@ -30,6 +30,18 @@ bool try_receive(zmq::socket_t& socket, zmq::message_t& message);
 void wait_for_input(const std::vector<int>& descriptors,
                     std::chrono::duration<double> time);
 
+/// Wall time since construction, less any long pause between two looks at it. So a
+/// process that was suspended does not wake up and blame its peers.
+class Patience
+{
+public:
+    double waited(); ///< Seconds.
+
+private:
+    std::chrono::steady_clock::time_point d_last_look = std::chrono::steady_clock::now();
+    double d_waited = 0;
+};
+
 /// Secures a socket with the CURVE secret key, 40 characters of Z85, in a file.
 ///
 /// Clients derive the air's public key from it. CURVE never sends that key, and no

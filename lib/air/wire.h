@@ -143,5 +143,11 @@ std::string_view bytes_of(const T* items, std::size_t count = 1)
     return { reinterpret_cast<const char*>(items), count * sizeof(T) };
 }
 
+inline bool is_bye(std::string_view bytes)
+{
+    constexpr Header bye = header(Kind::bye);
+    return bytes == bytes_of(&bye);
+}
+
 } // namespace wire
 } // namespace gr::relay::air

@@ -45,6 +45,9 @@ _EXPORTS = {
     "phy.xor_blocks": ["xor_decoder", "xor_encoder"],
     #
     # Channel and virtual air
+    "air.server": ["Air", "virtual_air"],
+    "bindings.air_blocks": ["air_source", "air_sink", "fading_channel"],
+    "channel.profiles": ["DelayProfile", "delay_profile"],
     #
     # Radios
     "radio.blocks": ["radio_sink", "radio_source"],

@@ -124,12 +124,15 @@ void JakesFading::gains(span<cf32> out, double cycles)
 
 Multipath::Multipath(Paths paths, std::uint64_t seed, Fade fade)
     : d_paths(std::move(paths)), d_fading(d_paths, seed, fade),
-      d_memory(std::ptrdiff_t(
-                   *std::max_element(d_paths.delays.begin(), d_paths.delays.end())) +
-               reach + 2),
-      d_gains(d_paths.delays.size()), d_start(lag_zero + d_memory + 1),
+      d_gains(d_paths.delays.size()), d_start(lag_zero + memory_for(d_paths) + 1),
       d_end(d_start.size())
 {
+}
+
+std::ptrdiff_t Multipath::memory_for(const Paths& paths)
+{
+    const double longest = *std::max_element(paths.delays.begin(), paths.delays.end());
+    return std::ptrdiff_t(longest) + reach + 2;
 }
 
 std::size_t Multipath::stretch_for(double doppler, double skew)
@@ -137,7 +140,7 @@ std::size_t Multipath::stretch_for(double doppler, double skew)
     // A chord misses an arc of a radians by a^2 / 8. A delay turns the band's edge by pi
     // a sample.
     const double radians_per_sample = 2 * pi * std::abs(doppler) + pi * std::abs(skew);
-    std::size_t length = 1024;
+    std::size_t length = max_stretch;
     while (length > 1 && double(length) * radians_per_sample > 0.09) {
         length /= 2;
     }

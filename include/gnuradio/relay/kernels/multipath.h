@@ -63,6 +63,7 @@ public:
     static constexpr std::ptrdiff_t reach = 16;
     /// filter() writes, and reads input for, up to this many samples more than asked.
     static constexpr std::size_t slack = 16;
+    static constexpr std::size_t max_stretch = 1024;
 
     /// The channel's state at one end of a stretch.
     struct Knot {
@@ -72,12 +73,12 @@ public:
 
     Multipath(Paths paths, std::uint64_t seed, Fade fade);
 
-    /// The longest stretch, a power of two up to 1024, that keeps the cross-fade within
+    /// The longest stretch, a power of two, that keeps the cross-fade within
     /// -60 dB when u and shift move by this much per sample.
     static std::size_t stretch_for(double doppler, double skew = 0);
 
     /// The most samples before y's own position that filter() reads.
-    std::ptrdiff_t memory() const { return d_memory; }
+    static std::ptrdiff_t memory_for(const Paths& paths);
 
     /// Sets the taps for a stretch of \p length samples.
     void set_stretch(Knot start, Knot end, std::size_t length);
@@ -91,7 +92,6 @@ private:
 
     Paths d_paths;
     JakesFading d_fading;
-    std::ptrdiff_t d_memory;
     std::vector<cf32> d_gains, d_start, d_end;
     std::optional<Knot> d_end_knot;
     std::vector<Tap> d_taps;

@@ -1,0 +1,1 @@
+"""The virtual air: the medium that nodes share when they have no radios."""

@@ -1,0 +1,55 @@
+#include <gnuradio/relay/air_sink.h>
+#include <gnuradio/relay/air_source.h>
+#include <gnuradio/relay/fading_channel.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace py = pybind11;
+using namespace gr::relay;
+using py::literals::operator""_a;
+
+template <typename Block>
+using block_class =
+    py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+PYBIND11_MODULE(air_blocks, module)
+{
+    py::module::import("gnuradio.gr");
+
+    block_class<air_source>(
+        module, "air_source", "What one node hears on the virtual air.")
+        .def(py::init(&air_source::make),
+             "address"_a,
+             "node"_a,
+             "antennas"_a = 1,
+             "sample_rate"_a = 0.0,
+             "listen_only"_a = false,
+             "key_file"_a = "",
+             "timeout"_a = 30.0)
+        .def("counters", &air_source::counters)
+        .def("error", &air_source::error);
+
+    block_class<air_sink>(
+        module, "air_sink", "Sends one node's bursts on the virtual air.")
+        .def(py::init(&air_sink::make),
+             "address"_a,
+             "node"_a,
+             "antennas"_a = 1,
+             "sample_rate"_a = 0.0,
+             "length_tag"_a = "packet_len",
+             "key_file"_a = "",
+             "timeout"_a = 30.0)
+        .def("counters", &air_sink::counters)
+        .def("error", &air_sink::error);
+
+    block_class<fading_channel>(
+        module, "fading_channel", "Multipath fading with Doppler.")
+        .def(py::init(&fading_channel::make),
+             "delays"_a,
+             "powers"_a,
+             "doppler"_a = 0.0,
+             "seed"_a = 0,
+             "fading"_a = true)
+        .def("set_doppler", &fading_channel::set_doppler, "doppler"_a)
+        .def("latency", &fading_channel::latency);
+}
