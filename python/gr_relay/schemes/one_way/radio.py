@@ -87,11 +87,11 @@ class Relay(FrameForwarder):
         seat, settings = self.seat, self.seat.settings
         frames = seat.network.frame_format
         if settings.relay == "af":
-            return {"relay": gr_relay.af_relay(frames, settings.relay_gain)}
-        decode_and_forward = gr_relay.df_relay(
-            frames, seat.sample_rate, settings.relay_stages, forward_failed=seat.measuring
-        )
-        return {"relay": decode_and_forward}
+            block = gr_relay.af_relay(frames, settings.relay_gain, seat.measuring)
+        else:
+            stages, equalizer = settings.relay_stages, settings.equalizer
+            block = gr_relay.df_relay(frames, seat.sample_rate, stages, seat.measuring, equalizer)
+        return {"relay": block}
 
 
 class Destination(FrameReceiver):
