@@ -4,6 +4,7 @@ import random
 import subprocess
 import sys
 from concurrent.futures import Future
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from toy_scheme import Toy, ToySettings
 from gr_relay import simulate
 from gr_relay.cli.main import main
 from gr_relay.cli.progress import describe
+from gr_relay.errors import RunError
 from gr_relay.scenario import load_scenario
 from gr_relay.schemes import Scheme
 from gr_relay.schemes.simulation import RATE
@@ -124,6 +126,14 @@ def test_a_scheme_that_has_no_file_runs_in_workers_and_an_exact_value_has_no_wid
 
     result = simulate(Scheme("one-way", "", ToySettings, Nominal), 0, trials=1, workers=2)
     assert result["rate_low"] == result["rate_high"] == 0.75
+
+
+def test_a_worker_with_other_code_for_the_scheme_refuses():
+    plan = Plan(load_scenario(TOY), [0])
+    far_away = replace(plan.first_task(plan.points[0], "run"), token="")
+    assert len(run_task(far_away).batches) == 1
+    with pytest.raises(RunError, match="other code"):
+        run_task(replace(far_away, code="edited"))
 
 
 def test_progress_counts_points_and_foresees_the_rest():
