@@ -35,7 +35,9 @@ public:
     {
         message_port_register_in(pmt::mp("in"));
         set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& pdu) { accept(pdu); });
-        set_min_output_buffer(1 << 16); // most bursts then pass in one call
+        for (int antenna = 0; antenna < antennas; ++antenna) {
+            set_min_output_buffer(antenna, 1 << 16); // most bursts then pass in one call
+        }
     }
 
     void set_amplitude(float amplitude) override

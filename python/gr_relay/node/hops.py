@@ -42,20 +42,24 @@ def data_hops(network: Network, counters: Counters) -> Iterator[Hop]:
         for listener in slot.listeners:
             heard = counters[listener].get("bursts_heard", {}).get(slot.name, {})
             stages = heard.get("stages", {})
-            lost = _losses(sent, stages.get("ok", 0), stages.get("header", 0), stages.get("payload", 0))
+            lost = _losses(
+                sent, stages.get("ok", 0), stages.get("header", 0), stages.get("payload", 0)
+            )
             senders = "+".join(name for name in slot.senders if name != listener)
             yield Hop(senders, listener, slot.name, sent, lost, heard.get("snr_db"))
 
 
 def control_hops(network: Network, counters: Counters) -> Iterator[Hop]:
     """Both directions of every pair that meets in a slot: acknowledgements travel backwards."""
-    pairs = [(a, b) for slot in network.slots for a in slot.senders for b in slot.listeners if a != b]
+    pairs = [
+        (a, b) for slot in network.slots for a in slot.senders for b in slot.listeners if a != b
+    ]
     for sender, receiver in dict.fromkeys(pairs + [(b, a) for a, b in pairs]):
         sent = counters[sender].get("control_frames_sent", 0)
         listener = counters[receiver]
         heard = listener.get("control_frames_heard", {}).get(sender, 0)
         # A damaged frame does not say whose it was, so these two are upper bounds.
-        headers = listener.get("detector", {}).get("header_failed", 0)
+        headers = listener.get("detector", {}).get("bad_header", 0)
         lost = _losses(sent, heard, headers, listener.get("control_frames_damaged", 0))
         yield Hop(sender, receiver, "control", sent, lost)
 

@@ -39,7 +39,9 @@ def launch(
     with ExitStack() as stack:
         air = None
         if any(scenario.radio_of(name).uses_air for name in jobs):
-            scenario = _for_own_air(scenario, Path(stack.enter_context(tempfile.TemporaryDirectory())))
+            scenario = _for_own_air(
+                scenario, Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            )
             air = _AirThread(scenario, something_ended.set)
             stack.callback(air.stop)
         children: list[Child] = []
@@ -76,7 +78,8 @@ def _deal(scenario: Scenario, job: Job) -> dict[str, Job]:
     senders = [flow.sender for flow in network.flows]
     return {
         name: replace(
-            job, send=tuple(str(f) for f, sender in zip(files, senders, strict=False) if sender == name)
+            job,
+            send=tuple(str(f) for f, sender in zip(files, senders, strict=False) if sender == name),
         )
         for name in network.names
     }
@@ -106,7 +109,7 @@ class _AirThread:
         try:
             self.report = self._air.run()
         except RelayError as error:
-            self.failure = f"the air: {error}"
+            self.failure = str(error)
         finally:
             self._on_end()
 
