@@ -60,7 +60,7 @@ def test_curves_differ_in_more_than_colour_and_no_errors_show_as_a_bound():
     axes = axes_of(result)
     assert legend(axes) == ["fading=on", "fading=off", "theory", "no errors: upper bound"]
     assert len({handle.get_marker() for handle in axes.get_legend().get_lines()[:2]}) == 2
-    arrows = [line for line in axes.lines if "downarrow" in line.get_marker()][1]
+    arrows = [line for line in axes.lines if not isinstance(line.get_marker(), str)][1]
     assert arrows.get_ydata()[-1] == result["ber_high"][-1]
 
 

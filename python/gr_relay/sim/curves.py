@@ -110,11 +110,12 @@ def _split(
 
 
 def _labels(curves: Sequence[Mapping[str, Any]]) -> list[str]:
+    keys = dict.fromkeys(key for facts in curves for key in facts)
     labels = []
     for facts in curves:
         words = [
             str(value) if key in ("kind", "scheme") else f"{key}={as_typed(value)}"
-            for key, value in facts.items()
+            for key, value in ((key, facts[key]) for key in keys if key in facts)
             if any(other.get(key, value) != value for other in curves)
         ]
         label = ", ".join(words) or facts["kind"]

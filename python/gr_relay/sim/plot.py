@@ -29,6 +29,8 @@ FORMATS = tuple(_METADATA)
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9")
 _MARKERS = "os^DvPX<"
 _DASHES = ((4, 2), (1, 1.5), (6, 2, 1, 2), (2, 2), (8, 3))
+_ARROW = [(0, 0), (-1, 0), (1, 0), (0, 0), (0, -3), (-0.8, -2), (0, -3), (0.8, -2), (0, -3), (0, 0)]
+_BOUND: dict[str, Any] = {"marker": _ARROW, "markersize": 16, "fillstyle": "none", "ls": "none"}
 _PANEL_INCHES = (4.8, 3.6)
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -98,7 +100,7 @@ def draw(axes: Axes, figure: Figure) -> None:
         handles.append(Line2D([], [], color="0.3", linewidth=1))
         labels.append("theory")
     if any(_unseen(curve).any() for curve in figure.curves):
-        handles.append(Line2D([], [], color="0.3", marker=r"$\downarrow$", linestyle="none"))
+        handles.append(Line2D([], [], color="0.3", **_BOUND))
         labels.append("no errors: upper bound")
     # Set afterwards, because Matplotlib hides an entry whose label starts with an underscore.
     legend = axes.legend(handles, ["-"] * len(labels), handlelength=3, framealpha=0.9)
@@ -124,7 +126,7 @@ def _draw_curve(axes: Axes, curve: Curve, index: int) -> Any:
     if curve.low is not None and curve.high is not None:
         bars = np.maximum([y - curve.low, curve.high - y], 0)
         axes.errorbar(curve.x, y, bars, fmt="none", color=colour, elinewidth=0.7, capsize=1.5)
-        axes.plot(curve.x[unseen], curve.high[unseen], ls="", color=colour, marker=r"$\downarrow$")
+        axes.plot(curve.x[unseen], curve.high[unseen], color=colour, **_BOUND)
     on_its_theory = curve.theory is not None and curve.style == "simulation"
     return axes.plot(
         curve.x,
