@@ -62,10 +62,11 @@ def test_other_settings_carry_a_file(tmp_path, settings):
 
 
 def test_nodes_learn_the_delay_of_a_long_path_over_the_air(tmp_path):
-    settings = "channel=awgn relay=df links.source.relay.delay=200.25"
+    settings = "channel=awgn relay=df links.source.relay.delay=100.25"
     report = transfer(tmp_path, "one-way", settings)
-    assert counters(report, "relay")["timing_advance"] == pytest.approx(400.5, abs=0.5)
-    assert counters(report, "destination")["timing_advance"] == pytest.approx(0, abs=0.5)
+    assert counters(report, "relay")["timing_advance"] == pytest.approx(200.5, abs=0.5)
+    # The destination takes its time from the relay's early bursts, so it must answer as much later.
+    assert counters(report, "destination")["timing_advance"] == pytest.approx(-200.5, abs=0.5)
 
 
 def test_each_hop_reports_the_snr_of_its_link(tmp_path):

@@ -11,6 +11,8 @@ from gr_relay.node.plan import Plan
 from gr_relay.node.timebase import Timebase, Tracker
 
 PARENT_PATIENCE_CYCLES = 4
+STEP_SAMPLES = 32
+"""A change of timing beyond this is no fade but a step, and is followed at once."""
 GRAINS_PER_SECOND = 20
 """Shared clocks agree up to whole seconds. The master starts on such a part of a second, so a
 beacon's distance from the nearest one is the radios' delay."""
@@ -174,7 +176,7 @@ class ControlPlane:
         if self._shared_clock:
             return
         sent_at = self._sent_at(frame)
-        if abs(arrival.sample - self.timebase.local(sent_at)) > spacing.lead:
+        if abs(arrival.sample - self.timebase.local(sent_at)) > STEP_SAMPLES:
             self._jump_to(arrival)
         self.timebase.follow(sent_at, arrival.sample, arrival.cfo_hz, arrival.snr_db, now)
         advance = frame.peers[self._index].advance
@@ -186,7 +188,9 @@ class ControlPlane:
         lateness = arrival.sample - self.timebase.local(self._sent_at(arrival.frame))
         wanted = arrival.frame.advance + lateness
         if abs(wanted) <= self._plan.timetable.spacing.max_advance:
-            child = self._children.setdefault(arrival.sender, _Child())
+            child = self._children.get(arrival.sender)
+            if child is None or abs(wanted - child.advance) > STEP_SAMPLES:
+                child = self._children[arrival.sender] = _Child()
             child.advance += child.tracker.gain(arrival.snr_db) * (wanted - child.advance)
 
     def _merge(self, arrival: Arrival) -> None:
