@@ -25,11 +25,26 @@ Complex operator*(Complex a, Complex b)
 {
     return { a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re };
 }
-Complex operator*(Complex a, Real b) { return { a.re * b, a.im * b }; }
-void operator+=(Complex& a, Complex b) { a = { a.re + b.re, a.im + b.im }; }
-void operator-=(Complex& a, Complex b) { a = { a.re - b.re, a.im - b.im }; }
-Complex conj(Complex a) { return { a.re, -a.im }; }
-Real power(Complex a) { return a.re * a.re + a.im * a.im; }
+Complex operator*(Complex a, Real b)
+{
+    return { a.re * b, a.im * b };
+}
+void operator+=(Complex& a, Complex b)
+{
+    a = { a.re + b.re, a.im + b.im };
+}
+void operator-=(Complex& a, Complex b)
+{
+    a = { a.re - b.re, a.im - b.im };
+}
+Complex conj(Complex a)
+{
+    return { a.re, -a.im };
+}
+Real power(Complex a)
+{
+    return a.re * a.re + a.im * a.im;
+}
 
 using Vector = std::array<Complex, largest_detector>;
 using Matrix = std::array<Vector, largest_detector>;
@@ -159,7 +174,7 @@ private:
     {
         Vector filter;
         for (std::size_t r = 0; r < d_rows; ++r) {
-            filter[r] = {};
+            filter[r] = Complex{};
             for (std::size_t j = k; j < d_streams; ++j) {
                 filter[r] += d_recipe[j][k] * (conj(d_basis[j][r]) * d_inverse_energy[j]);
             }

@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -13,12 +12,3 @@ def design_detector(
     channel: ArrayLike, covariance: ArrayLike, detector: Detector
 ) -> tuple[NDArray[np.complex64], NDArray[np.float32]]: ...
 def apply_matrices(matrices: ArrayLike, values: ArrayLike) -> NDArray[np.complex64]: ...
-
-class PathFitter:
-    def __init__(self, tones: Sequence[int], period: int, reach: float) -> None: ...
-    def fit(
-        self, responses: ArrayLike, noise: ArrayLike
-    ) -> tuple[NDArray[np.float64], NDArray[np.complex64]]: ...
-    def moments(
-        self, delays: ArrayLike, gains: ArrayLike, orders: int
-    ) -> NDArray[np.complex64]: ...
