@@ -179,14 +179,15 @@ public:
     {
         require(d_timeline && rate > 0, "a timeline and a positive rate are needed");
         set_tag_propagation_policy(TPP_ONE_TO_ONE);
+        message_port_register_out(pmt::mp("done"));
     }
 
     std::map<std::string, int64_t> counters() const override
     {
-        return { { "samples", d_samples },
+        return { { "samples_heard", d_samples },
                  { "overflows", d_overflows },
-                 { "samples_lost", d_lost },
-                 { "samples_clipped", d_clipped } };
+                 { "lost_samples", d_lost },
+                 { "clipped_samples", d_clipped } };
     }
 
     bool starved() const override { return d_starved; }

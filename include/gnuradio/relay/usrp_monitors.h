@@ -63,6 +63,9 @@ public:
  *
  * Overflows are counted from jumps in `rx_time`, because gr-uhd's own message can miss
  * some.
+ *
+ * Connect the message output `done` to the source's `system` port: GNU Radio does not
+ * otherwise end a source that gives nothing.
  */
 class usrp_rx_monitor : virtual public gr::sync_block
 {
@@ -80,7 +83,7 @@ public:
     /// Whether the block has finished because the samples stopped coming.
     virtual bool starved() const = 0;
 
-    /// `samples`, `overflows`, `samples_lost` and `samples_clipped`.
+    /// `samples_heard`, `overflows`, `lost_samples` and `clipped_samples`.
     virtual std::map<std::string, std::int64_t> counters() const = 0;
 };
 

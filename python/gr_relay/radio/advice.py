@@ -18,7 +18,7 @@ _ADVICE = {
     "sequence_errors": (
         "sequence errors: packets were lost on the way to the radio; check its cable and MTU"
     ),
-    "samples_clipped": "clipped samples: the receiver is overdriven; lower rx_gain or attenuate",
+    "clipped_samples": "clipped samples: the receiver is overdriven; lower rx_gain or attenuate",
 }
 
 

@@ -25,6 +25,7 @@ class usrp_receiver(gr.hier_block2):
         )
         for antenna in range(port.rx_antennas):
             self.connect((self.usrp.source, antenna), (self._monitor, antenna), (self, antenna))
+        self.msg_connect(self._monitor, "done", self.usrp.source, "system")
         for spare in range(port.rx_antennas, len(port.channels)):
             self.connect((self.usrp.source, spare), blocks.null_sink(gr.sizeof_gr_complex))
 
@@ -64,7 +65,7 @@ class usrp_transmitter(gr.hier_block2):
             self.msg_connect(self, "promises", self._promiser, "promises")
             # No message takes this path, only the news that the air is gone, on which gr-uhd's
             # source finishes as the air's own does.
-            self.msg_connect(self._promiser, "async_msgs", self.usrp.source, "command")
+            self.msg_connect(self._promiser, "async_msgs", self.usrp.source, "system")
 
     def counters(self) -> dict[str, int]:
         floor = {"turnaround_floor_us": round(1e6 * self.usrp.turnaround_floor)}
