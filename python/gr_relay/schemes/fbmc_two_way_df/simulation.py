@@ -1,0 +1,65 @@
+"""``fbmc-two-way-df`` in the simulator."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from gr_relay.channel.fading import draw_taps
+from gr_relay.phy.multitap import Multitap, Paths
+from gr_relay.schemes.fbmc_two_way_df import paper, rates
+from gr_relay.schemes.fbmc_two_way_df.ofdm import ofdm_powers
+from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
+from gr_relay.schemes.fbmc_two_way_df.theory import flat_rate
+from gr_relay.schemes.figures import Claim, Figure, Lab
+from gr_relay.schemes.simulation import RATE, Metric, Outcomes, Simulation
+
+
+class TwoWayDfSimulation(Simulation):
+    snr_definition = "each node's mean power on a used subcarrier over the noise power"
+    settings: TwoWayDfSettings
+    batch_size = 10
+    max_trials = 20_000
+
+    def __init__(self, settings: TwoWayDfSettings) -> None:
+        super().__init__(settings)
+        self._multitap = Multitap(settings.subcarriers, settings.used)
+        self._profile = settings.profile
+
+    def analyse(self, rng: np.random.Generator, trials: int, snr_db: float) -> Outcomes:
+        allocate, snr = self.settings.power == "potdc", 10 ** (snr_db / 10)
+        phases = (self.phases(*self.draw(rng), snr) for _ in range(trials))
+        return {RATE: np.array([rates.common_rate(each, allocate) for each in phases])}
+
+    def theory(self, snr_db: float) -> Mapping[Metric, float]:
+        rate = flat_rate(self.settings, 10 ** (snr_db / 10))
+        return {} if rate is None else {RATE: rate}
+
+    def reproduce(self, lab: Lab) -> Iterator[Figure | Claim]:
+        return paper.reproduce(lab, self)
+
+    def draw(self, rng: np.random.Generator) -> tuple[Paths, Paths]:
+        """Return the channels up to the relay and down from it, with gains ``[2, P]``."""
+        delays = np.array(self._profile.delays)
+        up, down = draw_taps(rng, self._profile, 1.0, (2, 2))[..., delays.astype(int)]
+        return Paths(delays, up), Paths(delays, up if self.settings.reciprocal else down)
+
+    def phases(self, up: Paths, down: Paths, snr: float) -> list[rates.Phase]:
+        """Return the bounds of the phases that count, at a linear SNR."""
+        settings, phases = self.settings, []
+        if settings.phase != "bc":
+            phases.append(rates.multiple_access(settings, self._links(up, snr, uplink=True)))
+        if settings.phase != "ma":
+            phases.append(rates.broadcast(settings, self._links(down, snr, uplink=False)))
+        return phases
+
+    def _links(self, paths: Paths, snr: float, uplink: bool) -> rates.Links:
+        settings, multitap = self.settings, self._multitap
+        if settings.waveform == "ofdm":
+            prefix = settings.prefix if settings.ofdm_isi else None
+            gain, rest = ofdm_powers(paths, settings.subcarriers, multitap.subcarriers, prefix)
+            return rates.Links(snr * gain, snr * rest[..., None] * np.array([0.0, 1.0, 0.0]))
+        design = multitap.pre_equalizer if uplink else multitap.equalizer
+        filters = design(paths.after(settings.timing_offset), 1 / snr, settings.taps)
+        return rates.Links(snr * filters.gain, snr * filters.leakage)

@@ -1,0 +1,31 @@
+"""The rate in closed form, for channels without delay spread."""
+
+import numpy as np
+
+from gr_relay.schemes.fbmc_two_way_df.rates import bound_weights
+from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
+
+
+def flat_rate(settings: TwoWayDfSettings, snr: float) -> float | None:
+    r"""Return the mean of R12 + R21 in bit/s/Hz at a linear SNR, or None without a closed form.
+
+    Equal power is best on a flat channel. FBMC's own interference, 65 dB down, is left out.
+    Without fading each bound is a weight times log2(1 + snr), or log2(1 + 2 snr) for the sum.
+    The broadcast at equal rates is held by the weaker of two Rayleigh fades:
+
+    .. math:: E[\log_2(1 + \gamma_{min})] = e^{2 / snr} E_1(2 / snr) / \ln 2
+    """
+    if settings.timing_offset and settings.waveform == "fbmc":
+        return None
+    access, broadcast = bound_weights(settings)
+    if settings.channel == "awgn":
+        bounds = {
+            "ma": min(access * np.log2(1 + snr * np.array([1, 1, 2]))),
+            "bc": min(broadcast) * np.log2(1 + snr),
+        }
+        return float(bounds.get(settings.phase, min(bounds.values())))
+    if (settings.channel, settings.phase, settings.rate_ratio) == ("rayleigh", "bc", 1):
+        from scipy.special import hyperu  # slow to import
+
+        return float(broadcast[0] * hyperu(1, 1, 2 / snr) / np.log(2))  # U(1, 1, x) = e^x E_1(x)
+    return None
