@@ -16,6 +16,8 @@ if (_BUNDLED := Path(__file__).with_name("_bundled")).is_dir():
 _EXPORTS = {
     # Waveforms
     "phy.waveform": ["Fbmc", "Ofdm", "Scfdma"],
+    "phy.cazac": ["CazacEstimator"],
+    "phy.cazac_block": ["cazac_estimator"],
     "bindings.waveform_blocks": [
         "fbmc_modulator",
         "fbmc_demodulator",

@@ -1,0 +1,100 @@
+id: relay_cazac_estimator
+label: CAZAC Channel Estimator
+category: '[Relay]/Waveforms'
+flags: [python]
+
+parameters:
+- {id: subcarriers, label: Subcarriers, dtype: int, default: '72'}
+- {id: users, label: Users, dtype: int, default: '2'}
+- id: method
+  label: Method
+  dtype: string
+  default: ml
+  options: [ls, ml, ml-noise]
+  option_labels: [Least squares, Maximum likelihood, ML with noise taps]
+- id: sequence
+  label: Sequence
+  dtype: string
+  default: zadoff-chu
+  options: [zadoff-chu, lte]
+  option_labels: [Zadoff-Chu, LTE]
+- id: root
+  label: Root
+  dtype: int
+  default: '-1'
+  hide: ${ 'all' if sequence == 'lte' else 'part' }
+- id: group
+  label: Group (u)
+  dtype: int
+  default: '0'
+  hide: ${ 'part' if sequence == 'lte' else 'all' }
+- id: number
+  label: Base Sequence (v)
+  dtype: int
+  default: '0'
+  hide: ${ 'part' if sequence == 'lte' else 'all' }
+- {id: cyclic_shifts, label: Cyclic Shifts, dtype: int_vector, default: '[]', hide: part}
+- {id: subframe_symbols, label: Subframe Symbols, dtype: int, default: '12', hide: part}
+- {id: pilot_symbols, label: Pilot Symbols, dtype: int_vector, default: '[2, 8]', hide: part}
+- {id: average, label: Average Pilots, dtype: bool, default: 'True', hide: part}
+- {id: remove_turn, label: Remove Carrier Offsets, dtype: bool, default: 'True', hide: part}
+- {id: fft_size, label: FFT Size, dtype: int, default: '128', hide: part}
+- {id: taps, label: Taps (ML), dtype: int, default: '32', hide: part}
+- {id: noise_taps, label: Noise Taps, dtype: int, default: '5', hide: part}
+- {id: regularisation, label: Regularisation (ML), dtype: real, default: '1.0', hide: part}
+- {id: window_lead, label: Window Lead (LS), dtype: int, default: '3', hide: part}
+
+inputs:
+- {domain: message, id: in}
+
+outputs:
+- {domain: message, id: out, optional: true}
+- {domain: message, id: channel, optional: true}
+
+asserts:
+- ${ 2 <= subcarriers <= min(fft_size, 2048) }
+- ${ 1 <= users <= 12 and len(cyclic_shifts) in (0, users) }
+- ${ sequence != 'lte' or (subcarriers % 12 == 0 and 0 <= group < 30) }
+- ${ number == 0 or (number == 1 and subcarriers >= 72) }
+- ${ len(pilot_symbols) > 0 and 0 <= min(pilot_symbols) and max(pilot_symbols) < subframe_symbols }
+- ${ method == 'ls' or 1 <= taps <= fft_size // users - noise_taps * (method == 'ml-noise') }
+- ${ noise_taps >= 1 and regularisation >= 1e-9 }
+
+templates:
+  imports: import gr_relay
+  make: |-
+    gr_relay.cazac_estimator(
+        subcarriers=${subcarriers},
+        users=${users},
+        method=${method},
+        sequence=${sequence},
+        root=${root},
+        group=${group},
+        number=${number},
+        cyclic_shifts=${cyclic_shifts},
+        subframe_symbols=${subframe_symbols},
+        pilot_symbols=${pilot_symbols},
+        average=${average},
+        remove_turn=${remove_turn},
+        fft_size=${fft_size},
+        taps=${taps},
+        noise_taps=${noise_taps},
+        regularisation=${regularisation},
+        window_lead=${window_lead})
+
+documentation: |-
+  Estimates the channels of users who send cyclic shifts of one pilot on the same subcarriers, and the noise.
+
+  in: subcarrier values, as an OFDM Demodulator gives them, in the order [antenna][subframe][symbol][subcarrier]. The metadata "antennas" counts the antennas (default 1). For bare pilots set Subframe Symbols to 1 and Pilot Symbols to [0].
+
+  out: the same PDU with "channel" [subframe][estimate][antenna][user][subcarrier], "noise", "user_snr" (linear) and "turn" (radians per symbol). "estimated" is false if the input was no such grid. channel: the estimates as a PDU's data.
+
+  Sequence: Zadoff-Chu of the band's length, or a base sequence of 3GPP TS 36.211, 5.5.1.
+
+  Cyclic Shifts: LTE's n_cs (0 to 11) for each user. If empty, user k of K sends the sequence times exp(-j 2 pi k m / K).
+
+  Method: least squares gives each user a window of the pilot's IDFT, which opens Window Lead bins early. Maximum likelihood fits Taps delays per user from delay 0 on, so open the FFT window a few samples early. Both take the noise from the pilot symbols' differences, which needs two of them. The third method takes it from Noise Taps spare delays.
+
+  Average Pilots: one estimate per subframe, or else one per pilot symbol.
+
+file_format: 1
