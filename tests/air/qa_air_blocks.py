@@ -205,8 +205,9 @@ def test_a_slow_reader_gets_a_gap_and_a_new_time():
 
 def test_promises_on_a_block_of_their_own_count_the_sinks_bursts():
     with running(scenario_of(["a"], [])) as air:
-        source, sink = join(air, "a", Role.source), join(air, "a", Role.sink)
+        source = join(air, "a", Role.source)
         first = source.now()
+        sink = join(air, "a", Role.sink)
         promiser, graph = gr_relay.air_sink(air.address, "a", antennas=0), gr.top_block()
         graph.msg_connect(promiser, "async_msgs", blocks.message_debug(), "store")
         graph.start()

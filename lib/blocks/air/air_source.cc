@@ -16,7 +16,9 @@ public:
                          gr::io_signature::make(antennas, antennas, sizeof(gr_complex))),
           d_session(options, d_logger, { "samples", "overflows", "lost_samples" })
     {
-        set_min_output_buffer(1 << 16); // a step of the air then passes in one call
+        for (int port = 0; port < antennas; ++port) {
+            set_min_output_buffer(port, 1 << 16); // a step then passes in one call
+        }
     }
 
     std::map<std::string, int64_t> counters() const override

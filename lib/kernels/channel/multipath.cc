@@ -54,11 +54,12 @@ void add_path(cf32* response, cf32 gain, double delay)
     const double phase = (delay - whole) * sinc_phases;
     const std::size_t row = std::min(std::size_t(phase), sinc_phases - 1);
     const auto blend = float(phase - double(row));
-    const SincRow &before = table[row], &after = table[row + 1];
-    cf32* const taps = centre - (Multipath::reach - 1);
-    for (std::size_t i = 0; i < sinc_taps; ++i) {
-        taps[i] += gain * (before[i] + blend * (after[i] - before[i]));
-    }
+    channel_simd::add_blend(centre - (Multipath::reach - 1),
+                            sinc_taps,
+                            gain,
+                            table[row].data(),
+                            table[row + 1].data(),
+                            blend);
 }
 
 bool all_within(const std::vector<double>& values, double limit)
@@ -86,8 +87,7 @@ JakesFading::JakesFading(const Paths& paths, std::uint64_t seed, Fade fade)
     const std::size_t count = paths.powers.size() * d_waves;
     d_weights.assign(count, 1);
     d_shifts.assign(count, 0);
-    d_turns.assign(channel_simd::round_up(count), 0);
-    d_phasors.resize(d_turns.size());
+    d_scratch.resize(count);
     if (paths.fading) {
         gaussian_noise(d_weights, seed, 0, 1);
     }
@@ -108,17 +108,11 @@ void JakesFading::gains(span<cf32> out, double cycles)
 {
     require(out.size() * d_waves == d_weights.size(),
             "the output needs one gain per path");
-    for (std::size_t i = 0; i < d_shifts.size(); ++i) {
-        const double turns = cycles * d_shifts[i];
-        d_turns[i] = float(turns - double(std::int64_t(turns)));
-    }
-    channel_simd::phasors(d_phasors.data(), d_turns.data(), d_turns.size());
-    for (std::size_t path = 0; path < out.size(); ++path) {
-        cf32 sum;
-        for (std::size_t i = path * d_waves; i < (path + 1) * d_waves; ++i) {
-            sum += d_weights[i] * d_phasors[i];
-        }
-        out[path] = sum;
+    if (d_waves == 1) {
+        std::copy(d_weights.begin(), d_weights.end(), out.begin());
+    } else {
+        channel_simd::sum_waves(
+            out, d_weights, d_shifts.data(), cycles, d_scratch.data());
     }
 }
 
@@ -140,11 +134,10 @@ std::size_t Multipath::stretch_for(double doppler, double skew)
     // A chord misses an arc of a radians by a^2 / 8. A delay turns the band's edge by pi
     // a sample.
     const double radians_per_sample = 2 * pi * std::abs(doppler) + pi * std::abs(skew);
-    std::size_t length = max_stretch;
-    while (length > 1 && double(length) * radians_per_sample > 0.09) {
-        length /= 2;
-    }
-    return length;
+    const auto length =
+        std::size_t(std::clamp<double>(0.09 / radians_per_sample, 1, max_stretch));
+    return length < channel_simd::granule ? length
+                                          : length - length % channel_simd::granule;
 }
 
 void Multipath::respond(std::vector<cf32>& response, Knot knot)
@@ -168,13 +161,15 @@ void Multipath::set_stretch(Knot start, Knot end, std::size_t length)
     respond(d_end, end);
     d_end_knot = end;
     d_fade_step = d_start == d_end ? 0 : 1 / float(length);
-    d_taps.clear();
+    d_taps.resize(d_start.size());
+    Tap* next = d_taps.data();
     for (std::size_t i = 0; i < d_start.size(); ++i) {
-        if (d_start[i] != cf32() || d_end[i] != cf32()) {
-            d_taps.push_back(
-                { std::ptrdiff_t(i) - lag_zero, d_start[i], d_end[i] - d_start[i] });
-        }
+        next->lag = std::ptrdiff_t(i) - lag_zero;
+        next->gain = d_start[i];
+        next->change = d_end[i] - d_start[i];
+        next += d_start[i] != cf32() || d_end[i] != cf32();
     }
+    d_taps.resize(next - d_taps.data());
 }
 
 void Multipath::filter(cf32* out,

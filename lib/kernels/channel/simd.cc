@@ -90,13 +90,30 @@ void gaussian(
     }
 }
 
-void phasors(cf32* out, const float* turns, std::size_t count)
+void sum_waves(span<cf32> sums,
+               span<const cf32> weights,
+               const double* shifts,
+               double cycles,
+               float* scratch)
 {
+    // Whole turns go while the precision is double: adding 1.5 * 2^52 rounds to them.
+    for (std::size_t n = 0; n < weights.size(); ++n) {
+        const double turns = shifts[n] * cycles;
+        scratch[n] = float(turns - ((turns + 0x1.8p52) - 0x1.8p52));
+    }
     const FloatTag d;
-    for (std::size_t n = 0; n < count; n += hn::Lanes(d)) {
-        Floats sine, cosine;
-        sincos(hn::LoadU(d, turns + n), sine, cosine);
-        hn::StoreInterleaved2(cosine, sine, d, floats(out + n));
+    const std::size_t share = weights.size() / sums.size();
+    for (std::size_t i = 0; i < sums.size(); ++i) {
+        auto sum_re = hn::Zero(d), sum_im = hn::Zero(d);
+        for (std::size_t n = i * share; n < (i + 1) * share; n += hn::Lanes(d)) {
+            Floats sine, cosine, re, im;
+            sincos(hn::LoadU(d, scratch + n), sine, cosine);
+            hn::LoadInterleaved2(d, reinterpret_cast<const float*>(&weights[n]), re, im);
+            sum_re = hn::NegMulAdd(im, sine, hn::MulAdd(re, cosine, sum_re));
+            sum_im = hn::MulAdd(re, sine, hn::MulAdd(im, cosine, sum_im));
+        }
+        sums[i] = { hn::GetLane(hn::SumOfLanes(d, sum_re)),
+                    hn::GetLane(hn::SumOfLanes(d, sum_im)) };
     }
 }
 
@@ -176,6 +193,27 @@ void filter(cf32* out,
     }
 }
 
+void add_blend(cf32* items,
+               std::size_t count,
+               cf32 gain,
+               const float* a,
+               const float* b,
+               float blend)
+{
+    const FloatTag d;
+    for (std::size_t n = 0; n < count; n += hn::Lanes(d)) {
+        const auto from = hn::LoadU(d, a + n);
+        const auto weight =
+            hn::MulAdd(hn::Sub(hn::LoadU(d, b + n), from), hn::Set(d, blend), from);
+        Floats re, im;
+        hn::LoadInterleaved2(d, floats(items + n), re, im);
+        hn::StoreInterleaved2(hn::MulAdd(weight, hn::Set(d, gain.real()), re),
+                              hn::MulAdd(weight, hn::Set(d, gain.imag()), im),
+                              d,
+                              floats(items + n));
+    }
+}
+
 void rotate(
     cf32* items, std::size_t count, float gain, float turns, float offset, float step)
 {
@@ -201,9 +239,20 @@ HWY_AFTER_NAMESPACE();
 namespace gr::relay::kernels::channel_simd {
 
 HWY_EXPORT(gaussian);
-HWY_EXPORT(phasors);
+HWY_EXPORT(sum_waves);
 HWY_EXPORT(filter);
+HWY_EXPORT(add_blend);
 HWY_EXPORT(rotate);
+
+void add_blend(cf32* items,
+               std::size_t count,
+               cf32 gain,
+               const float* a,
+               const float* b,
+               float blend)
+{
+    HWY_DYNAMIC_DISPATCH(add_blend)(items, count, gain, a, b, blend);
+}
 
 void gaussian(
     cf32* out, std::size_t count, std::uint64_t seed, std::uint64_t first, float power)
@@ -211,9 +260,13 @@ void gaussian(
     HWY_DYNAMIC_DISPATCH(gaussian)(out, count, seed, first, power);
 }
 
-void phasors(cf32* out, const float* turns, std::size_t count)
+void sum_waves(span<cf32> sums,
+               span<const cf32> weights,
+               const double* shifts,
+               double cycles,
+               float* scratch)
 {
-    HWY_DYNAMIC_DISPATCH(phasors)(out, turns, count);
+    HWY_DYNAMIC_DISPATCH(sum_waves)(sums, weights, shifts, cycles, scratch);
 }
 
 void filter(cf32* out,

@@ -21,8 +21,13 @@ constexpr std::size_t round_up(std::size_t count)
 void gaussian(
     cf32* out, std::size_t count, std::uint64_t seed, std::uint64_t first, float power);
 
-/// out[n] = exp(j 2 pi turns[n]).
-void phasors(cf32* out, const float* turns, std::size_t count);
+/// Each sum adds weights[n] exp(j 2 pi shifts[n] cycles) over its equal share of all n.
+/// \p scratch holds one number per weight.
+void sum_waves(span<cf32> sums,
+               span<const cf32> weights,
+               const double* shifts,
+               double cycles,
+               float* scratch);
 
 /// out[n] = sum over taps of (gain + (offset + n) step change) in[n - lag].
 void filter(cf32* out,
@@ -31,6 +36,14 @@ void filter(cf32* out,
             span<const Tap> taps,
             float offset,
             float step);
+
+/// items[n] += gain (a[n] + blend (b[n] - a[n])).
+void add_blend(cf32* items,
+               std::size_t count,
+               cf32 gain,
+               const float* a,
+               const float* b,
+               float blend);
 
 /// items[n] *= gain exp(j 2 pi (turns + (offset + n) step)).
 void rotate(

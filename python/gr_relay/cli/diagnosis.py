@@ -19,7 +19,7 @@ from gr_relay import paths
 SOCKET_BUFFER_BYTES = 24_862_979
 """What UHD asks for on 10 Gigabit Ethernet."""
 
-_PACKAGES = ("matplotlib", "pydantic", "rich", "scipy", "sigmf", "threadpoolctl", "xxhash", "zmq")
+_PACKAGES = ("matplotlib", "pydantic", "rich", "scipy", "sigmf", "threadpoolctl", "zmq")
 _PIP_NAMES = {"pydantic": "pydantic>=2.5", "zmq": "pyzmq"}
 _PROBE_SECONDS = 120
 _REBUILD = "build gr-relay again from an empty build folder (make clean build)"

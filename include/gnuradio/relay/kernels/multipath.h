@@ -46,8 +46,8 @@ public:
 private:
     std::size_t d_waves;
     std::vector<double> d_shifts;
-    std::vector<cf32> d_weights, d_phasors;
-    std::vector<float> d_turns;
+    std::vector<cf32> d_weights;
+    std::vector<float> d_scratch;
 };
 
 /// A tapped delay line with fading paths and any real delays.
@@ -73,7 +73,7 @@ public:
 
     Multipath(Paths paths, std::uint64_t seed, Fade fade);
 
-    /// The longest stretch, a power of two, that keeps the cross-fade within
+    /// The longest stretch that keeps the cross-fade within
     /// -60 dB when u and shift move by this much per sample.
     static std::size_t stretch_for(double doppler, double skew = 0);
 
