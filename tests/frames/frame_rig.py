@@ -1,6 +1,7 @@
 """Impairments in NumPy, and ways to run frames through kernels and blocks."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pmt
@@ -44,13 +45,17 @@ def draw_paths(rng, profile, rate=RATE):
 def response(paths, frequencies):
     """At frequencies in cycles per sample."""
     delays, gains = paths
-    return np.exp(-2j * np.pi * np.outer(frequencies, delays)) @ gains
+    return (np.exp(-2j * np.pi * np.outer(frequencies, delays)) * gains).sum(axis=1)
 
 
 def through(samples, paths):
-    """Exact fractional delays. They are circular, so the samples should end in zeros."""
+    """Fractional delays. They are circular, so the samples should end in zeros."""
     size = 1 << (len(samples) - 1).bit_length()
-    spectrum = np.fft.fft(samples, size) * response(paths, np.fft.fftfreq(size))
+    knots = np.linspace(-0.5, 0.5, 2049)  # enough for delays of a few tens of samples
+    grid = np.fft.fftfreq(size)
+    exact = max(np.abs(paths[0])) > 32
+    gains = response(paths, grid) if exact else np.interp(grid, knots, response(paths, knots))
+    spectrum = np.fft.fft(samples, size) * gains
     return np.fft.ifft(spectrum)[: len(samples)]
 
 
@@ -91,7 +96,7 @@ def post(block, messages):
 def answers(stages, messages, port="out"):
     """Run messages through a chain of PDU blocks to its end."""
     top, sink = gr.top_block(), blocks.message_debug()
-    for first, second in zip(stages, stages[1:], strict=False):  # noqa: RUF007
+    for first, second in pairwise(stages):
         top.msg_connect(first, "out", second, "in")
     top.msg_connect(stages[-1], port, sink, "store")
     post(stages[0], messages)

@@ -10,6 +10,8 @@
 namespace gr::relay::kernels {
 namespace {
 
+constexpr float largest_part = std::numeric_limits<float>::max() / 4;
+
 /// The mean of `term(value)` over the real parts and over the imaginary parts.
 template <typename Term>
 cf64 mean_of(const std::vector<cf32>& samples, Term term)
@@ -31,6 +33,22 @@ cf64 mean_of(const std::vector<cf32>& samples, Term term)
     return sum / std::max(1.0, static_cast<double>(samples.size()));
 }
 
+double mean_power(const std::vector<cf32>& samples)
+{
+    const cf64 squares = mean_of(samples, [](double part) { return part * part; });
+    return squares.real() + squares.imag();
+}
+
+/// Zeroes the samples whose I or Q is above the limit or is NaN.
+void blank_above(std::vector<cf32>& samples, float limit)
+{
+    for (cf32& sample : samples) {
+        const bool sound =
+            std::abs(sample.real()) <= limit && std::abs(sample.imag()) <= limit;
+        sample = sound ? sample : 0;
+    }
+}
+
 } // namespace
 
 BurstReader::BurstReader(const FrameFormat& format, const EqualizerSettings& equalizer)
@@ -40,18 +58,24 @@ BurstReader::BurstReader(const FrameFormat& format, const EqualizerSettings& equ
 
 void BurstReader::load(span<const cf32> samples)
 {
-    d_samples.resize(samples.size());
-    const auto* parts = reinterpret_cast<const float*>(samples.data());
-    std::transform(parts,
-                   parts + 2 * samples.size(),
-                   reinterpret_cast<float*>(d_samples.data()),
-                   [](float part) {
-                       constexpr float largest = std::numeric_limits<float>::max() / 4;
-                       return std::abs(part) <= largest ? part : 0;
-                   });
+    d_samples.assign(samples.begin(), samples.end());
+    float peak = peak_component(d_samples);
+    if (peak > largest_part) {
+        blank_above(d_samples, largest_part);
+        peak = peak_component(d_samples);
+    }
+    double total = mean_power(d_samples);
+    // No burst has a quarter of its energy in one sample: that is a click.
+    for (int round = 0; round < 4; ++round) {
+        const double limit = std::sqrt(total * static_cast<double>(samples.size()) / 4);
+        if (peak <= limit) {
+            break;
+        }
+        blank_above(d_samples, static_cast<float>(limit));
+        peak = peak_component(d_samples);
+        total = mean_power(d_samples);
+    }
     d_mean = mean_of(d_samples, [](double part) { return part; });
-    const cf64 squares = mean_of(d_samples, [](double part) { return part * part; });
-    const double total = squares.real() + squares.imag();
     d_level = std::sqrt(std::max({ total - power_of(d_mean), 1e-12 * total, 1e-70 }));
     const cf32 mean(d_mean);
     const auto gain = static_cast<float>(1 / d_level);

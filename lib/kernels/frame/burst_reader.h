@@ -11,7 +11,7 @@ class BurstReader
 public:
     BurstReader(const FrameFormat& format, const EqualizerSettings& equalizer);
 
-    /// Keeps a copy with zero mean and unit power, and zeros for what is not finite.
+    /// Keeps a copy with zero mean and unit power, and zeros for clicks and NaN.
     void load(span<const cf32> samples);
     span<const cf32> samples() const { return d_samples; }
 

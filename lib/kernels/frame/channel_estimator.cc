@@ -71,6 +71,15 @@ ChannelEstimator::ChannelEstimator(std::vector<int> tones,
     d_before = steps(before);
     d_delays = std::min(d_before + steps(after) + 1, d_ifft.size());
 
+    // A path's prior odds fall with the square of its distance from the strongest, which
+    // is about two steps to a resolved delay. Noise then adds one path in five fits or
+    // so.
+    for (std::size_t i = 0; i < d_delays; ++i) {
+        const double distance =
+            std::abs(static_cast<double>(i) - static_cast<double>(d_before));
+        d_price.push_back(2.5 + 2 * std::log1p(distance / 3));
+    }
+
     // In double precision, for the fit takes differences of nearly equal overlaps.
     d_overlap.resize(2 * d_delays - 1);
     for (const int tone : d_tones) {
@@ -234,16 +243,15 @@ const ChannelEstimator::Fit& ChannelEstimator::fit(span<const cf32> response,
     }
     d_fit.explained = choose(d_before);
 
-    // Noise alone passes this once in about five fits.
-    const double threshold = noise * (std::log(static_cast<double>(d_delays) / 2) + 1.5);
     while (d_chosen.size() < d_tones.size()) {
         std::size_t best = d_delays;
-        double most = threshold;
+        double most = 0;
         for (std::size_t i = 0; i < d_delays; ++i) {
+            const double needed = most + noise * d_price[i];
             if (d_novel[i] > least_novelty * tones &&
-                power_of(d_match[i]) > most * d_novel[i]) {
+                power_of(d_match[i]) > needed * d_novel[i]) {
                 best = i;
-                most = power_of(d_match[i]) / d_novel[i];
+                most = power_of(d_match[i]) / d_novel[i] - noise * d_price[i];
             }
         }
         if (best == d_delays) {

@@ -66,7 +66,7 @@ Synchronizer::Synchronizer(const FrameFormat& format)
       d_fft(d_shape.period, Fft::Direction::forward),
       d_estimator(d_shape.tones,
                   d_shape.period,
-                  0.625 * static_cast<double>(d_shape.guard),
+                  static_cast<double>(d_shape.guard),
                   static_cast<double>(d_shape.guard))
 {
     const auto period = static_cast<float>(d_shape.period);
@@ -82,6 +82,9 @@ Synchronizer::fold(span<const cf32> samples, std::ptrdiff_t first, double carrie
 {
     d_window.resize(periods * d_shape.period);
     take_baseband(d_window, samples, first, carrier);
+    const auto middle =
+        span<const cf32>(d_window).subspan(d_shape.period, d_shape.period);
+    d_folded_power = energy_of(middle) / static_cast<double>(middle.size()) + 1e-20;
     const span<cf32> sum = d_fft.input();
     std::copy_n(d_window.begin(), sum.size(), sum.begin());
     for (std::size_t period = 1; period < periods; ++period) {
@@ -112,13 +115,18 @@ double Synchronizer::surprise(double distance) const
     return std::log1p(distance * distance / (d_resolution * d_resolution));
 }
 
-/// The energy of the whole preamble's matched filter.
+/// The energy of the whole preamble's matched filter, over the power that fold() saw.
+/// Samples far above that belong to a stronger neighbour, and are damped.
 double Synchronizer::match(span<const cf32> samples, std::ptrdiff_t start, double carrier)
 {
     d_window.resize(d_preamble.size());
     take_baseband(d_window, samples, start, carrier);
+    const auto limit = static_cast<float>(4 * d_folded_power);
+    for (cf32& sample : d_window) {
+        sample *= limit / std::max(limit, power_of(sample));
+    }
     return power_of(inner_product(d_window, d_preamble.data())) /
-           (static_cast<double>(d_preamble.size()) / d_dc_variance);
+           (d_folded_power * static_cast<double>(d_preamble.size()) / d_dc_variance);
 }
 
 std::optional<Sighting> Synchronizer::search(span<const cf32> samples,
@@ -147,7 +155,8 @@ std::optional<Sighting> Synchronizer::search(span<const cf32> samples,
     Sighting best{ 0, carrier, HUGE_VAL };
     highest = -1;
     for (int shift = -2; shift <= 1; ++shift) {
-        const std::ptrdiff_t start = first + std::lround(delay + shift * period) -
+        const std::ptrdiff_t start = first +
+                                     std::lround(std::round(delay) + shift * period) -
                                      static_cast<std::ptrdiff_t>(d_shape.first_period());
         if (const double size = match(samples, start, carrier); size > highest) {
             highest = size;
@@ -181,6 +190,7 @@ Synchronizer::locate(span<const cf32> samples, const Sighting& expected, double 
         }
     }
 
+    delay = std::round(delay);
     Sighting best = expected;
     highest = -HUGE_VAL;
     for (const double late : { delay - period, delay, delay + period }) {
@@ -258,9 +268,13 @@ double Synchronizer::centre_of_energy(const std::vector<Path>& paths)
     return near - std::arg(turn) * static_cast<double>(d_shape.period) / (2 * pi);
 }
 
-Acquisition Synchronizer::measure(span<const cf32> samples, const Sighting& sighting)
+/// Reads the periods `early` samples before they come on the sighted path.
+Acquisition Synchronizer::measure_from(span<const cf32> samples,
+                                       Sighting sighting,
+                                       std::ptrdiff_t early)
 {
     Acquisition found;
+    sighting.start -= early;
     const auto tones = static_cast<double>(d_shape.tones.size());
     const auto first =
         sighting.start + static_cast<std::ptrdiff_t>(d_shape.first_period());
@@ -285,7 +299,8 @@ Acquisition Synchronizer::measure(span<const cf32> samples, const Sighting& sigh
     const ChannelEstimator::Intruder dc{ d_dc_shape, scatter / dc_weight };
     scatter = energy_of(d_periods) / ((periods - 1) * tones) + 1e-12;
 
-    const double anchor = d_estimator.strongest_delay(d_response, 0, d_resolution / 2);
+    const double anchor = d_estimator.strongest_delay(
+        d_response, static_cast<double>(early), d_resolution / 2);
     const auto& fit = d_estimator.fit(d_response, scatter / periods, anchor, &dc);
     const auto paths = static_cast<double>(fit.paths.size());
     const double noise = ((periods - 1) * tones * scatter + periods * fit.residual) /
@@ -300,8 +315,30 @@ Acquisition Synchronizer::measure(span<const cf32> samples, const Sighting& sigh
     found.arrival = centre_of_energy(found.paths);
     found.signal = energy_of(d_response) / tones;
     found.noise = std::max(noise / d_tone_noise, 1e-7 * found.signal);
-    found.power += found.noise * (1 - d_tone_noise);
+    found.power = std::max(found.power + found.noise * (1 - d_tone_noise), 0.0);
     return found;
+}
+
+Acquisition Synchronizer::measure(span<const cf32> samples, const Sighting& sighting)
+{
+    const Acquisition found = measure_from(samples, sighting, 0);
+
+    // A path far ahead of the strongest has left the preamble before the last period
+    // ends.
+    const double room = static_cast<double>(d_shape.guard) / 4;
+    const auto length = static_cast<double>(periods * d_shape.period);
+    double early = 0;
+    for (const Path& path : found.paths) {
+        const double excess = static_cast<double>(sighting.start) - room - path.delay;
+        if (power_of(path.gain) * excess / length > 0.05 * found.noise) {
+            early = std::max(early, excess);
+        }
+    }
+    if (early == 0 || !found.detected) {
+        return found;
+    }
+    const Acquisition again = measure_from(samples, sighting, std::lround(early + 1));
+    return again.noise < found.noise ? again : found;
 }
 
 } // namespace gr::relay::kernels

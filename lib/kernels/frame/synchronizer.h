@@ -60,6 +60,8 @@ private:
                std::ptrdiff_t first,
                double carrier);
     void refine_carrier(Acquisition& found, const Sighting& sighting) const;
+    Acquisition
+    measure_from(span<const cf32> samples, Sighting sighting, std::ptrdiff_t early);
     double centre_of_energy(const std::vector<Path>& paths);
 
     FrameFormat::Preamble d_shape;
@@ -67,6 +69,7 @@ private:
     double d_tone_noise;  ///< of one tone in one period, for unit noise per sample
     double d_resolution;  ///< in samples: one over the bandwidth
     double d_dc_variance; ///< what a burst leaves in its own mean, times its length
+    double d_folded_power = 1;
     std::vector<cf32> d_inverse_tones;
     std::vector<cf32> d_preamble;
     std::vector<cf32> d_ones;

@@ -92,6 +92,7 @@ private:
     std::size_t d_before;        ///< candidates before the anchor
     std::size_t d_delays;        ///< candidate delays; the intruder is one candidate more
     std::vector<cf64> d_overlap; ///< of two candidates, by their distance
+    std::vector<double> d_price; ///< the units of noise that a candidate must explain
 
     std::vector<cf32> d_ramp, d_turned;
     std::vector<cf64> d_intruder_overlap;
