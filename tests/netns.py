@@ -7,6 +7,7 @@ where the system refuses namespaces.
 import fcntl
 import functools
 import os
+import signal
 import socket
 import struct
 import subprocess
@@ -27,9 +28,11 @@ def _refusal():
 
 
 def isolated(command):
-    """Return the command line that runs `command` in a namespace of its own."""
+    """Return the command line that runs `command` in a namespace: the test's, or a new one."""
     import pytest  # the launcher below starts faster without it
 
+    if _INSIDE in os.environ:
+        return list(map(str, command))
     if _refusal():
         pytest.skip(f"needs a network namespace: {_refusal()}")
     return [*_LAUNCHER, *map(str, command)]
@@ -46,20 +49,29 @@ def in_namespace(test):
         name = os.environ["PYTEST_CURRENT_TEST"].removesuffix(" (call)").split("::", 1)[1]
         node = f"{Path(sys.modules[test.__module__].__file__)}::{name}"
         options = ["-q", "-m", "", "-p", "pytest_timeout", "-p", "no:cacheprovider", "-rs"]
-        child = subprocess.run(
+        status, output = _run_and_clear_up(
             isolated([sys.executable, "-m", "pytest", *options, node]),
-            env=os.environ | {_INSIDE: "1", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
+            os.environ | {_INSIDE: "1", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
         )
-        if child.returncode:
-            pytest.fail(f"status {child.returncode}\n{child.stdout}", pytrace=False)
-        if "1 passed" not in child.stdout:
-            pytest.skip(child.stdout)
+        if status:
+            pytest.fail(f"status {status}\n{output}", pytrace=False)
+        if "1 passed" not in output:
+            pytest.skip(output)
         return None
 
     return wrapper
+
+
+def _run_and_clear_up(command, environment):
+    """After a time-out or Ctrl-C, end what the command has started too."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(command, env=environment, start_new_session=True, **pipes) as child:
+        try:
+            output, _ = child.communicate()
+        except BaseException:
+            os.killpg(child.pid, signal.SIGKILL)
+            raise
+    return child.returncode, output
 
 
 def _raise_loopback():

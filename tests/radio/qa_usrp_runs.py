@@ -1,6 +1,7 @@
 """Whole networks through gr-uhd, as a user runs them."""
 
 import subprocess
+from pathlib import Path
 
 import pytest
 from radio_rig import WITH_PLUG_IN
@@ -61,8 +62,7 @@ def test_uhd_rx_cfile_captures_a_run_that_decode_reads(tmp_path):
 
     status, decoded, errors = command("decode", capture, "--rate", "1.92M")
     assert status == 0, errors
-    with open(report["flows"][0]["sent"], "rb") as file:
-        sent = file.read()
+    sent = Path(report["flows"][0]["sent"]).read_bytes()
     payloads = [
         bytes.fromhex(packet["payload"]) for packet in decoded["packets"] if packet["crc_ok"]
     ]
