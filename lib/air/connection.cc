@@ -149,8 +149,7 @@ void Client::Connection::watch_socket()
            transport::try_receive(d_monitor, endpoint)) {
         read_messages(); // the air's last words explain more
         fail(welcome ? "has gone: it was killed, or the network failed"
-                     : "closed the connection; if it has a key, give this node the same "
-                       "key file");
+                     : "closed the connection: it has ended, or this node lacks the same key file");
     }
 }
 

@@ -131,6 +131,42 @@ def test_a_nodes_bad_messages_are_dropped_one_by_one():
     assert all("the sink of node 'a' sent" in line for line in air.lines)
 
 
+def test_a_burst_timed_by_the_calendar_is_dropped_and_explained():
+    with running(scenario_of()) as air:
+        sink = join(air, "a", Role.sink)
+        sink.send(np.ones(10), round(1.7e9 * RATE))
+        sink.leave()
+    assert air.outcome.result().nodes["a"]["late_bursts"] == 1
+    assert any("take tx_time from rx_time" in line for line in air.lines)
+
+
+@pytest.mark.parametrize("mode", ["paced", "lockstep"])
+def test_the_air_outlives_a_node_that_sends_nonsense(mode):
+    rng = np.random.default_rng(1)
+    with running(scenario_of(settings={"air.mode": mode})) as air, raw_socket() as socket:
+        ear, silent = join(air, "b", Role.source, buffer_seconds=10), join(air, "b", Role.sink)
+        silent.promise(ear.now() + 10**6, 0)
+        own = join(air, "a", Role.source)
+        now = own.now()
+        own.leave()
+        socket.connect(air.address)
+        socket.send(hello(b"a", 1))
+        for turn in range(3000):
+            kind, count = rng.choice([BURST, BURST, PROMISE]), rng.choice([0, 1, 17, 300])
+            payload = rng.bytes(8 * count) if kind == BURST else b""
+            sample = now + 100 * turn + rng.integers(50_000)
+            mutated = bytearray(message(kind, rng.integers(8), sample, count, payload))
+            if rng.random() < 0.3:
+                mutated[rng.integers(HEADER.size)] ^= 1 << rng.integers(8)
+            socket.send(mutated)
+        socket.send(message(BYE))
+        assert next_of_kind(socket, END)[1] == b""
+        read(ear, 300_000)
+    report = air.outcome.result()
+    assert report.malformed_messages > 100
+    assert min(report.nodes["a"][key] for key in ("bursts", "late_bursts")) > 0
+
+
 def test_a_client_names_an_air_of_another_version():
     with raw_socket(zmq.ROUTER) as socket:
         client = Client(

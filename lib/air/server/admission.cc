@@ -22,7 +22,7 @@ constexpr std::size_t max_peers = 1024;
 constexpr std::size_t max_queued_bursts = 1 << 20;
 constexpr std::size_t max_notices = 100;
 constexpr double max_window = 1 << 24;       // samples of all antennas: 128 MB
-constexpr double max_promise_seconds = 3600; // the air would have to play all of it
+constexpr double max_seconds_ahead = 3600; // lockstep would play all of it
 constexpr std::chrono::milliseconds status_period(100);
 
 std::string describe(Role role, const std::string& node)
@@ -88,7 +88,7 @@ void Server::read(const std::string& id, const wire::Message& message)
     }
 }
 
-void Server::read_burst(Peer& peer, const wire::Message& message)
+void Server::read_burst(Peer& peer, wire::Message message)
 {
     Seat& seat = d_seats[peer.node];
     peer.samples += message.count;
@@ -102,6 +102,10 @@ void Server::read_burst(Peer& peer, const wire::Message& message)
         seat.transmitter.queued_bursts() > max_queued_bursts) {
         throw Malformed("far more than its window allows");
     }
+    if (double(message.sample - seat.next_sample) > max_seconds_ahead * d_settings.rate) {
+        notice("dropped a burst of node '" + seat.name + "' that is over an hour ahead; take tx_time from rx_time");
+        message.sample = 0; // as a late one, it still counts for the promises
+    }
     if (!seat.left) {
         seat.transmitter.add(message, lockstep() ? 0 : d_settings.step);
     }
@@ -114,7 +118,7 @@ void Server::read_promise(const Peer& peer, const wire::Message& message)
         return;
     }
     if (double(message.sample - seat.next_sample) >
-        max_promise_seconds * d_settings.rate) {
+        max_seconds_ahead * d_settings.rate) {
         throw Malformed("a promise for more than an hour ahead");
     }
     seat.transmitter.promise(message.sample, message.count);

@@ -82,7 +82,7 @@ private:
     // Clients (admission.cc).
     bool read_inbox();
     void read(const std::string& id, const wire::Message& message);
-    void read_burst(Peer& peer, const wire::Message& message);
+    void read_burst(Peer& peer, wire::Message message);
     void read_promise(const Peer& peer, const wire::Message& message);
     void admit(const std::string& id, const wire::Message& hello);
     std::string objection(std::size_t node, const wire::Message& hello);
