@@ -67,10 +67,16 @@ class Multitap:
         self.used = fft_size if used is None else used
         self.subcarriers = tuple(range(-(self.used // 2), self.used - self.used // 2))
         self.waveform = Fbmc(fft_size, self.subcarriers, overlap)
+        self._frequencies = np.array(self.subcarriers) / fft_size
         with as_input_error():
             self._kernel = kernels.MultitapDesigner(
                 fft_size, self.subcarriers[0], self.used, overlap
             )
+
+    def response(self, paths: Paths) -> Values:
+        """Return the channels' frequency responses ``[..., U]``."""
+        turns = np.outer(paths.delays, self._frequencies)
+        return np.asarray(paths.gains @ np.exp(-2j * np.pi * turns), np.complex64)
 
     def equalizer(
         self, paths: Paths, noise: ArrayLike, taps: int, precoder: ArrayLike = ()

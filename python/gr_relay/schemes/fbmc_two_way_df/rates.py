@@ -20,6 +20,7 @@ from gr_relay.bindings import multitap as kernels
 from gr_relay.errors import as_input_error
 from gr_relay.phy.multitap import Reals
 from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
+from gr_relay.schemes.fbmc_two_way_df.uplink import successive_powers
 
 LEAST_GAIN = 0.001
 """bit/s/Hz. A round of the allocation that adds less is the last."""
@@ -90,10 +91,17 @@ def broadcast(settings: TwoWayDfSettings, links: Links) -> Phase:
     return Phase(weights, links.gain[:, None], links.leakage[:, None])
 
 
-def common_rate(phases: list[Phase], allocate: bool) -> float:
-    """Return the rate of the slowest phase."""
+def common_rate(phases: list[Phase], power: str) -> float:
+    """Return the rate of the slowest phase, under that value of the setting ``power``."""
+    if power != "potdc":
+        return min(phase.rate(_fixed_powers(phase, power)) for phase in phases)
     rate = np.inf
     for equal, phase in sorted(((p.rate(), p) for p in phases), key=lambda pair: pair[0]):
         if equal < rate:  # else no allocation can make this phase the slowest
-            rate = min(rate, phase.rate(phase.allocate().powers) if allocate else equal)
+            rate = min(rate, phase.rate(phase.allocate().powers))
     return float(rate)
+
+
+def _fixed_powers(phase: Phase, power: str) -> ArrayLike:
+    snrs = phase.gain[-1]
+    return successive_powers(snrs) if power == "sic" and len(snrs) == 2 else 1.0

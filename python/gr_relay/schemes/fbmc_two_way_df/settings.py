@@ -32,8 +32,10 @@ class TwoWayDfSettings(Settings):
     timing_offset: int = Field(
         0, ge=0, le=64, description="Samples by which an FBMC receiver lags the first path."
     )
-    power: Literal["potdc", "equal"] = Field(
-        "potdc", description="Each subcarrier's power: for the highest rate, or all alike."
+    power: Literal["potdc", "equal", "sic"] = Field(
+        "potdc",
+        description="Each subcarrier's power: for the highest rate, all alike, or for a relay "
+        "that decodes one terminal after the other.",
     )
     phase: Literal["both", "ma", "bc"] = Field(
         "both", description="The rate of the exchange, or of multiple access or broadcast alone."
@@ -49,6 +51,15 @@ class TwoWayDfSettings(Settings):
     )
     ofdm_isi: Switch = Field(
         False, description="Count the interference that OFDM's short prefix lets through."
+    )
+    link: Switch = Field(
+        False, description="Also send packets over the radios' link, and count their errors."
+    )
+    link_code: Literal["none", "conv"] = Field(
+        "none", description="The simulated link's code; radios take frame.code."
+    )
+    relay_taps: Literal[1, 3, 5, 7] = Field(
+        3, description="Of the link's equalisers at the relay, which mend aged pre-equalisers."
     )
 
     @model_validator(mode="after")
@@ -70,6 +81,25 @@ class TwoWayDfSettings(Settings):
             )
         if self.ofdm_isi and self.used != self.subcarriers:
             raise ValueError("ofdm_isi=yes needs active_subcarriers=all: its formula assumes it")
+        return self
+
+    @model_validator(mode="after")
+    def _check_link(self) -> Self:
+        if self.link and self.waveform != "fbmc":
+            raise ValueError(
+                "waveform=ofdm is a baseline for the rate alone: the link (radios, or link=on) "
+                "needs waveform=fbmc"
+            )
+        if self.link and self.power == "potdc":
+            raise ValueError(
+                "power=potdc empties subcarriers that a QPSK packet needs: the link (radios, or "
+                "link=on) takes power=sic or power=equal"
+            )
+        if self.link and self.timing_offset:
+            raise ValueError(
+                "the link (radios, or link=on) needs timing_offset=0: its receivers set their "
+                "timing to the mean delay"
+            )
         return self
 
     @property

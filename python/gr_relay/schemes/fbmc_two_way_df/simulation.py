@@ -8,12 +8,24 @@ import numpy as np
 
 from gr_relay.channel.fading import draw_taps
 from gr_relay.phy.multitap import Multitap, Paths
+from gr_relay.phy.settings import FrameSettings
 from gr_relay.schemes.fbmc_two_way_df import paper, rates
+from gr_relay.schemes.fbmc_two_way_df.exchange import exchange
+from gr_relay.schemes.fbmc_two_way_df.link import TwoWayLink
 from gr_relay.schemes.fbmc_two_way_df.ofdm import ofdm_powers
 from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
 from gr_relay.schemes.fbmc_two_way_df.theory import flat_rate
 from gr_relay.schemes.figures import Claim, Figure, Lab
-from gr_relay.schemes.simulation import RATE, Metric, Outcomes, Simulation
+from gr_relay.schemes.simulation import (
+    BER,
+    PER,
+    RATE,
+    Errors,
+    Metric,
+    Outcomes,
+    Simulation,
+    random_labels,
+)
 
 
 class TwoWayDfSimulation(Simulation):
@@ -26,11 +38,26 @@ class TwoWayDfSimulation(Simulation):
         super().__init__(settings)
         self._multitap = Multitap(settings.subcarriers, settings.used)
         self._profile = settings.profile
+        self._link = None
+        if settings.link:
+            self._link = TwoWayLink(settings, FrameSettings().bytes, settings.link_code)
+            self.max_trials = 5000
+
+    def run(self, rng: np.random.Generator, trials: int, snr_db: float) -> Outcomes:
+        if self._link is None:
+            return {}
+        sent = random_labels(rng, (trials, 2, self._link.codec.n_bytes), 8)
+        received = np.empty_like(sent)
+        for trial, packets in enumerate(sent):
+            up, down = (Paths(d, gains * 10 ** (snr_db / 20)) for d, gains in self.draw(rng))
+            received[trial] = exchange(self._link, rng, packets, up, down)
+        lost = (sent != received).any(axis=-1).sum(axis=-1)
+        return {BER: Errors.in_bits(sent, received, 8), PER: Errors(lost, out_of=2)}
 
     def analyse(self, rng: np.random.Generator, trials: int, snr_db: float) -> Outcomes:
-        allocate, snr = self.settings.power == "potdc", 10 ** (snr_db / 10)
+        power, snr = self.settings.power, 10 ** (snr_db / 10)
         phases = (self.phases(*self.draw(rng), snr) for _ in range(trials))
-        return {RATE: np.array([rates.common_rate(each, allocate) for each in phases])}
+        return {RATE: np.array([rates.common_rate(each, power) for each in phases])}
 
     def theory(self, snr_db: float) -> Mapping[Metric, float]:
         rate = flat_rate(self.settings, 10 ** (snr_db / 10))

@@ -15,7 +15,7 @@ def flat_rate(settings: TwoWayDfSettings, snr: float) -> float | None:
 
     .. math:: E[\log_2(1 + \gamma_{min})] = e^{2 / snr} E_1(2 / snr) / \ln 2
     """
-    if settings.timing_offset and settings.waveform == "fbmc":
+    if settings.power == "sic" or (settings.timing_offset and settings.waveform == "fbmc"):
         return None
     access, broadcast = bound_weights(settings)
     if settings.channel == "awgn":
