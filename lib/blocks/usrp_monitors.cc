@@ -68,6 +68,8 @@ public:
         require(d_timeline && rate > 0, "a timeline and a positive rate are needed");
         require(channels >= antennas, "each antenna needs a channel");
         set_tag_propagation_policy(TPP_DONT);
+        message_port_register_in(pmt::mp("promises"));
+        set_msg_handler(pmt::mp("promises"), [](const pmt::pmt_t&) {});
         message_port_register_in(pmt::mp("async_msgs"));
         set_msg_handler(pmt::mp("async_msgs"),
                         [this](const pmt::pmt_t& report) { count(report); });

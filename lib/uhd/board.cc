@@ -25,7 +25,7 @@ Board::join(air::Client& client, air::Seconds wait, const uhd::time_spec_t& aske
     if (!welcome) {
         return std::nullopt;
     }
-    if (welcome->lockstep() && !options.lockstep && !options.listen) {
+    if (welcome->lockstep() && !options.promises && !options.listen) {
         throw air::AirError("the air runs in lockstep, where other programs can only "
                             "listen: add listen=1, or start it with air.mode=paced");
     }
@@ -35,7 +35,7 @@ Board::join(air::Client& client, air::Seconds wait, const uhd::time_spec_t& aske
 
 void Board::report(const air::AirError& error)
 {
-    if (!options.lockstep) { // there the node has a connection of its own, and says it
+    if (!options.promises) { // there the node has a connection of its own, and says it
                              // itself
         std::call_once(reported, [&] { UHD_LOG_ERROR("RELAY", error.what()); });
     }

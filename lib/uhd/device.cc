@@ -7,10 +7,37 @@
 #include <uhd/exception.hpp>
 #include <uhd/utils/static.hpp>
 
+#include <list>
+
 namespace gr::relay::virtual_usrp {
 namespace {
 
 constexpr const char* device_type = "relay_virtual";
+
+/// Flowgraphs often outlive main(), and the air would take their transmitters for killed.
+class Farewell
+{
+public:
+    void add(const std::shared_ptr<Transmitter>& transmitter)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_transmitters.remove_if([](const auto& known) { return known.expired(); });
+        d_transmitters.emplace_back(transmitter);
+    }
+
+    ~Farewell()
+    {
+        for (const auto& known : d_transmitters) {
+            if (const auto transmitter = known.lock()) {
+                transmitter->leave();
+            }
+        }
+    }
+
+private:
+    std::mutex d_mutex;
+    std::list<std::weak_ptr<Transmitter>> d_transmitters;
+};
 
 class Device : public uhd::device
 {
@@ -40,6 +67,8 @@ public:
             throw uhd::value_error("a virtual USRP with listen=1 cannot send");
         }
         auto transmitter = std::make_shared<Transmitter>(d_board, args);
+        static Farewell at_exit;
+        at_exit.add(transmitter);
         d_transmitter = transmitter;
         return transmitter;
     }

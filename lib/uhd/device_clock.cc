@@ -11,7 +11,7 @@ DeviceClock::DeviceClock(const Options& options) : d_options(options) {}
 time_spec_t DeviceClock::uptime() const
 {
     if (!d_air) {
-        return d_options.lockstep ? d_pretended_uptime
+        return d_options.promises ? d_pretended_uptime
                                   : air::Seconds(Wall::now() - d_powered_at).count();
     }
     // A paced air runs on between reports, and a program that only sends gets few of
@@ -96,7 +96,7 @@ void DeviceClock::join(const air::Welcome& air,
     const time_spec_t now = time_spec_t::from_ticks(air_now, air.rate);
     d_last_edge = now.get_full_secs();
     const time_spec_t offset = asked_at - now;
-    if (d_options.lockstep) {
+    if (d_options.promises) {
         d_offset = 0.0;
     } else if (d_set_by_pps) { // from here on, the edges are the air's
         d_offset = time_spec_t(offset.get_full_secs(), 0.0);

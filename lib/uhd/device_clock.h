@@ -15,9 +15,9 @@ namespace gr::relay::virtual_usrp {
 /// The device joins the air with its first stream. Until then its time follows the wall
 /// clock, and then it carries on with the air's samples.
 ///
-/// Lockstep differs. That air stands still until every node streams, so set-up runs on a
-/// pretended clock that moves when it is read. On joining, the time becomes the node's
-/// time on the air, which is what the node's promises are read in.
+/// A node that makes promises differs. A lockstep air stands still until every node
+/// streams, so set-up runs on a pretended clock that moves when it is read. On joining,
+/// the time becomes the node's time on the air, in which the air reads the promises.
 class DeviceClock
 {
 public:

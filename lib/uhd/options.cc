@@ -59,7 +59,7 @@ Options::Options(const uhd::device_addr_t& args)
         return args.get(key, fallback).empty() || number(key, fallback, 0, 1) != 0;
     };
     timeout = number("timeout", "30", 0, 1e6);
-    lockstep = flag("lockstep", "0");
+    promises = flag("promises", "0");
     listen = flag("listen", "0");
     reference = flag("reference", "1");
     channels =

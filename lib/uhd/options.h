@@ -24,7 +24,7 @@ struct Options {
 
     std::string air, node, key_file;
     double timeout;
-    bool lockstep, listen, reference;
+    bool promises, listen, reference;
     std::size_t channels;
     std::vector<std::size_t> wiring; ///< The channel of each antenna; empty if in order.
     double master_clock_rate;        ///< 0 follows the sample rate, as a B2x0's does.

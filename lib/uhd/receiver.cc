@@ -32,7 +32,7 @@ void Receiver::issue_stream_cmd(const Command& command)
     }
     const Options& options = d_board->options;
     const uhd::time_spec_t now = d_board->clock.read_now();
-    if (!command.stream_now && command.time_spec < now && !options.lockstep) {
+    if (!command.stream_now && command.time_spec < now && !options.promises) {
         d_error = Metadata::ERROR_CODE_LATE_COMMAND;
         return;
     }
@@ -145,7 +145,7 @@ bool Receiver::join(Stream& stream, air::Seconds wait)
     d_heard.assign(stream.air->rx_antennas, std::vector<cf32>(packet_samples));
     warn_if_off_band(d_board->rx[d_channels[0]], stream.air->rx_frequency);
     // In lockstep the node must hear every sample, or it would promise nothing.
-    if (!d_board->options.lockstep) {
+    if (!d_board->options.promises) {
         stream.skip_until =
             d_board->clock.sample_at(stream.start) - d_board->options.loop_delay;
     }

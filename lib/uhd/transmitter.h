@@ -22,6 +22,9 @@ public:
                      const uhd::tx_metadata_t& metadata,
                      double timeout) override;
 
+    /// Says goodbye to the air, as destruction would.
+    void leave() { d_client.leave(); }
+
     bool recv_async_msg(uhd::async_metadata_t& report, double timeout) override;
 
 #if UHD_VERSION >= 4080000

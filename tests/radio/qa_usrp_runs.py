@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 from radio_rig import WITH_PLUG_IN
 
-from air.air_rig import PATIENCE
+from air.air_rig import PATIENCE, running
 from gr_relay.channel.address import DEFAULT_ADDRESS
+from gr_relay.scenario import load_scenario
 from netns import in_namespace, isolated
 from network_runs import GR_RELAY, command, counters, ending, processes, sets, transfer
 from waiting import wait_until
@@ -47,6 +48,30 @@ def test_a_megabyte_arrives_whole(tmp_path, relay, sync, faults):
     report = transfer(tmp_path, "one-way", settings, (1_000_000,), options=VIRTUAL_USRP)
     for node in report["nodes"]:
         assert bool(node["overflows"]) == bool(node["late_bursts"]) == bool(faults)
+
+
+@in_namespace
+def test_the_hardware_path_runs_with_no_promises_on_a_paced_air(tmp_path):
+    """To these nodes the plug-in is any USRP: they know of no air, and nothing waits for them."""
+    scenario = tmp_path / "bench.toml"
+    tables = [f'[nodes.{n}]\nargs = "type=relay_virtual,node={n}"\n' for n in NODES]
+    scenario.write_text(
+        'scheme = "one-way"\n[radio]\nfrequency = "2.45 GHz"\nturnaround = 0.1\n' + "".join(tables)
+    )
+    with running(load_scenario(scenario, ["air.speed=0.5"], on_air=True)):
+        report = transfer(tmp_path, scenario, options=("--radio", "usrp"))
+    assert all(node["bursts"] and "promises" not in node for node in report["nodes"])
+
+
+@in_namespace
+def test_a_node_ends_with_the_cause_when_the_air_gives_up():
+    with processes() as start:
+        relay = start(*GR_RELAY, "node", "one-way", "relay", *VIRTUAL_USRP)
+        scenario = load_scenario("one-way", ["air.mode=lockstep", "air.timeout=0.5"], on_air=True)
+        with running(scenario):
+            status, errors = ending(relay)
+    assert status == 1
+    assert "never joined" in errors.splitlines()[-1]
 
 
 @in_namespace

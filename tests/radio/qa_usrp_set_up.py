@@ -15,7 +15,6 @@ from gr_relay.radio.settings import RadioSettings
 from netns import in_namespace
 
 HARDWARE = {"kind": "usrp", "frequency": 2.45e9, "args": "type=relay_virtual"}
-LOCKSTEP = {"air_address": "tcp://127.0.0.1:19150", "air_lockstep": True}
 
 
 @pytest.mark.parametrize(
@@ -56,13 +55,13 @@ def test_what_the_device_cannot_do_is_refused_with_the_cure():
     }
     for message, settings in refusals.items():
         with pytest.raises(InputError, match=f"^node a: .*{message}"):
-            gr_relay.radio_source(node(port=LOCKSTEP, **settings))
-    gr_relay.radio_source(node(port=LOCKSTEP, master_clock=100e6, rate=1923076.923))
+            gr_relay.radio_source(node(**settings))
+    gr_relay.radio_source(node(master_clock=100e6, rate=1923076.923))
 
 
 @in_namespace
 def test_a_shared_clock_starts_on_a_pps_edge_and_settings_reach_the_device():
-    port = LOCKSTEP | {"rx_band": 1}
+    port = {"rx_band": 1}
     station = node(port=port, sync="shared-clock", frequency=2.4e9, tx_gain=3.1)
     source, sink = gr_relay.radio_source(station), gr_relay.radio_sink(station)
     usrp = source._radio.usrp

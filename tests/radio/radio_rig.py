@@ -146,7 +146,7 @@ def exchange(bursts, length, a=(), b=(), antennas=((1, 1), (1, 1)), air=()):
         timed = [(zero + offset, np.atleast_2d(samples)) for offset, samples in bursts]
         graphs = []
         for station, settings, sent in zip(stations, (a, b), (timed, []), strict=True):
-            port = {"air_address": medium.address, "air_lockstep": True}
+            port = {"air_address": medium.address}
             port |= {"tx_antennas": station.tx_antennas, "rx_antennas": station.rx_antennas}
             graph = NodeGraph(node(station.name, port, **dict(settings)), sent)
             graph.start()

@@ -39,6 +39,7 @@ private:
  * Copies \p antennas streams, tagged `tx_time` and `packet_len` on the first, and adds
  * silent ones up to \p channels. Connect the sink's `async_msgs` to the message input of
  * that name.
+ * The input `promises` discards them: on hardware, time waits for nobody.
  */
 class usrp_tx_monitor : virtual public gr::sync_block
 {

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
+from gr_relay.channel.address import DEFAULT_ADDRESS
 from gr_relay.errors import InputError
 from gr_relay.radio.settings import RadioSettings
 
@@ -15,7 +16,7 @@ class RadioPort:
 
     name: str
     settings: RadioSettings = field(default_factory=RadioSettings)
-    air_address: str = ""
+    air_address: str = DEFAULT_ADDRESS
     air_key: Path | None = None
     air_lockstep: bool = False
     tx_antennas: int = 1
@@ -24,10 +25,6 @@ class RadioPort:
     rx_band: int = 0
     record_path: Path | None = None
     record_scenario: Mapping[str, Any] = field(default_factory=dict)
-
-    @property
-    def in_lockstep(self) -> bool:
-        return self.air_lockstep and self.settings.uses_air
 
     @property
     def tx_frequency(self) -> float:

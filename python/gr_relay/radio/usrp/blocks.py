@@ -3,13 +3,11 @@
 from gnuradio import blocks, gr
 
 from gr_relay.bindings.radio_blocks import usrp_rx_monitor, usrp_tx_monitor
-from gr_relay.radio import on_air
 from gr_relay.radio.port import RadioPort
 from gr_relay.radio.streams import no_streams, sample_streams
 from gr_relay.radio.usrp.device import open_usrp
 
-_HARDWARE_PATIENCE_SECONDS = 5.0
-_PACED_AIR_PATIENCE_SECONDS = 30.0
+_PATIENCE_SECONDS = 5.0
 
 
 class usrp_receiver(gr.hier_block2):
@@ -19,13 +17,17 @@ class usrp_receiver(gr.hier_block2):
         super().__init__("usrp_receiver", no_streams(), sample_streams(port.rx_antennas))
         self.usrp = open_usrp(port)
         blank = port.settings.blanking and port.tx_band == port.rx_band
-        self._patience = _patience(port)
+        patience = 0.0 if port.settings.uses_air else _PATIENCE_SECONDS  # the air has its own
         self._monitor = usrp_rx_monitor(
-            self.usrp.timeline, port.settings.rate, port.rx_antennas, blank, self._patience
+            self.usrp.timeline, port.settings.rate, port.rx_antennas, blank, patience
         )
         for antenna in range(port.rx_antennas):
             self.connect((self.usrp.source, antenna), (self._monitor, antenna), (self, antenna))
         self.msg_connect(self._monitor, "done", self.usrp.source, "system")
+        if self.usrp.promiser is not None:
+            # No message takes this path, only the news that the air is gone, on which gr-uhd's
+            # source finishes as the air's own does.
+            self.msg_connect(self.usrp.promiser, "async_msgs", self.usrp.source, "system")
         for spare in range(port.rx_antennas, len(port.channels)):
             self.connect((self.usrp.source, spare), blocks.null_sink(gr.sizeof_gr_complex))
 
@@ -35,7 +37,9 @@ class usrp_receiver(gr.hier_block2):
     def error(self) -> str:
         if not self._monitor.starved():
             return ""
-        return f"the USRP delivered no samples for {self._patience:g} s; check its cable and power"
+        return (
+            f"the USRP delivered no samples for {_PATIENCE_SECONDS:g} s; check its cable and power"
+        )
 
 
 class usrp_transmitter(gr.hier_block2):
@@ -60,25 +64,17 @@ class usrp_transmitter(gr.hier_block2):
             self.connect((self._monitor, channel), (sink, channel))
         self.msg_connect(sink, "async_msgs", self._monitor, "async_msgs")
         self.msg_connect(sink, "async_msgs", self, "async_msgs")
-        self._promiser = on_air.sink(port, antennas=0) if port.in_lockstep else None
-        if self._promiser is not None:
-            self.msg_connect(self, "promises", self._promiser, "promises")
-            # No message takes this path, only the news that the air is gone, on which gr-uhd's
-            # source finishes as the air's own does.
-            self.msg_connect(self._promiser, "async_msgs", self.usrp.source, "system")
+        promiser = self.usrp.promiser
+        self.msg_connect(
+            self, "promises", self._monitor if promiser is None else promiser, "promises"
+        )
 
     def counters(self) -> dict[str, int]:
         floor = {"turnaround_floor_us": round(1e6 * self.usrp.turnaround_floor)}
         counters = self._monitor.counters() | floor
-        if self._promiser is not None:
-            counters["promises"] = self._promiser.counters()["promises"]
+        if self.usrp.promiser is not None:
+            counters["promises"] = self.usrp.promiser.counters()["promises"]
         return counters
 
     def error(self) -> str:
-        return "" if self._promiser is None else self._promiser.error()
-
-
-def _patience(port: RadioPort) -> float:
-    if port.in_lockstep:
-        return 0.0  # that air waits for slow nodes, and gives up by itself
-    return _PACED_AIR_PATIENCE_SECONDS if port.settings.uses_air else _HARDWARE_PATIENCE_SECONDS
+        return "" if self.usrp.promiser is None else self.usrp.promiser.error()

@@ -6,6 +6,7 @@ from gnuradio import uhd
 
 from gr_relay.bindings.radio_blocks import usrp_timeline
 from gr_relay.errors import InputError
+from gr_relay.radio import on_air
 from gr_relay.radio.port import RadioPort
 from gr_relay.radio.usrp import clocks, virtual
 from gr_relay.radio.usrp.front_end import FrontEnd
@@ -17,6 +18,8 @@ class Usrp:
     def __init__(self, port: RadioPort) -> None:
         self.port = port
         self.timeline = usrp_timeline()
+        self.promiser = on_air.sink(port, antennas=0) if port.settings.uses_air else None
+        """A virtual USRP's second connection to the air, for the node's promises."""
         args = _device_args(port)
         try:
             self._open(args)

@@ -29,7 +29,7 @@ def device_args(port: RadioPort) -> str:
         "node": port.name,
         "key": port.air_key or "",
         "wiring": ":".join(map(str, port.channels)),
-        "lockstep": int(port.air_lockstep),
+        "promises": 1,
         "channels": max(2, max(port.channels) + 1),
         "loop_delay": settings.loop_delay,
         "dc_offset": settings.dc_offset,
