@@ -91,7 +91,7 @@ def test_blocks_carry_what_the_client_would_however_streams_are_cut(max_items):
         silent.promise(expected.zero["b"] + 15_000, 0)
         ear = join(air, "a", Role.source)
         send(sink, x, tags, max_items)
-        until(lambda: source.counters()["samples"])
+        until(lambda: source.counters()["samples_heard"])
         silent.leave()
         read(ear)
         receiver.wait()
@@ -219,6 +219,16 @@ def test_promises_on_a_block_of_their_own_count_the_sinks_bursts():
         graph.wait()
         assert read(source).samples.shape == (1, 50_000)
         assert air.outcome.result(PATIENCE).nodes["a"]["bursts"] == 1
+
+
+def test_a_block_of_promises_finishes_with_the_air():
+    with running(scenario_of(settings=PACED)) as air:
+        promiser, graph = gr_relay.air_sink(air.address, "a", antennas=0), gr.top_block()
+        graph.msg_connect(promiser, "async_msgs", blocks.message_debug(), "store")
+        graph.start()
+        until(lambda: air.lines)
+    graph.wait()
+    assert "was stopped" in promiser.error()
 
 
 def test_blocks_stop_while_they_wait_for_an_air(tmp_path):

@@ -33,8 +33,8 @@ public:
                      const std::string& key_file = "",
                      double timeout = 30);
 
-    /// Handed to the air: `bursts`, `samples`, `promises`. Reported by it: `late_bursts`,
-    /// `underflows`. And the `dropped_samples` that lay between bursts.
+    /// Handed to the air: `bursts`, `samples_sent`, `promises`. Reported by it:
+    /// `late_bursts`, `underflows`. And the `dropped_samples` that lay between bursts.
     virtual std::map<std::string, int64_t> counters() const = 0;
 
     /// Why the block has finished early, or nothing.

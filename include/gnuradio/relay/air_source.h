@@ -28,7 +28,7 @@ public:
                      const std::string& key_file = "",
                      double timeout = 30);
 
-    /// `samples` delivered per antenna, `overflows`, and the `lost_samples` in those
+    /// `samples_heard` per antenna, `overflows`, and the `lost_samples` in those
     /// gaps.
     virtual std::map<std::string, int64_t> counters() const = 0;
 

@@ -3,9 +3,18 @@
 #include "air/server/digest.h"
 #include "air/server/transmitter.h"
 
+#include <array>
 #include <string>
 
 namespace gr::relay::air {
+
+inline std::string describe(Role role, const std::string& node)
+{
+    constexpr std::array names{
+        "the source", "the sink", "the promiser", "a listener", "a probe"
+    };
+    return names.at(std::size_t(role)) + (" of node '" + node + "'");
+}
 
 /// One client's connection.
 struct Peer {

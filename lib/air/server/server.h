@@ -65,6 +65,8 @@ private:
     using Clock = std::chrono::steady_clock;
     using Seconds = std::chrono::duration<double>;
 
+    static constexpr double max_window = 1 << 24; ///< Samples of all antennas: 128 MB.
+
     bool lockstep() const { return d_settings.speed == 0; }
     std::int64_t now_at(std::size_t node) const
     {
@@ -80,16 +82,18 @@ private:
     void deliver(std::size_t node);
 
     // Clients (admission.cc).
-    bool read_inbox();
-    void read(const std::string& id, const wire::Message& message);
-    void read_burst(Peer& peer, wire::Message message);
-    void read_promise(const Peer& peer, const wire::Message& message);
     void admit(const std::string& id, const wire::Message& hello);
     std::string objection(std::size_t node, const wire::Message& hello);
     void welcome(const std::string& id, std::size_t node, const wire::Message& hello);
     void say_goodbye(Peer& peer);
     void drop_unreachable(Peer& peer);
     void dismiss(Peer& peer, const std::string& reason);
+
+    // Their messages (messages.cc).
+    bool read_inbox();
+    void read(const std::string& id, const wire::Message& message);
+    void read_burst(Peer& peer, wire::Message message);
+    void read_promise(const Peer& peer, const wire::Message& message);
     void send_status(Peer& peer);
     void keep_in_touch();
     void notice(std::string line);

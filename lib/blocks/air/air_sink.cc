@@ -4,6 +4,7 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/relay/air_sink.h>
 
+#include <atomic>
 #include <thread>
 
 namespace gr::relay {
@@ -30,7 +31,7 @@ public:
           d_session(options,
                     d_logger,
                     { "bursts",
-                      "samples",
+                      "samples_sent",
                       "promises",
                       "late_bursts",
                       "underflows",
@@ -54,8 +55,13 @@ public:
     bool start() override
     {
         d_session.open();
+        d_leaving = false;
         d_reporter = std::thread([this] {
             d_session.with_client([this](air::Client& client) { report_events(client); });
+            if (!d_leaving &&
+                input_signature()->max_streams() == 0) { // no work() can finish it
+                _post(pmt::mp("system"), pmt::cons(pmt::mp("done"), pmt::from_long(1)));
+            }
         });
         return true;
     }
@@ -118,7 +124,7 @@ private:
                 drop(size);
             } else if (client.send(piece, air_session::slice)) {
                 d_left = std::max<int64_t>(left - size, 0);
-                d_session.count("samples", size);
+                d_session.count("samples_sent", size);
                 d_session.count("bursts", piece.ends);
             } else {
                 break;
@@ -227,6 +233,7 @@ private:
 
     void leave()
     {
+        d_leaving = true;
         d_session.with_client([](air::Client& client) { client.leave(); });
         if (d_reporter.joinable()) {
             d_reporter.join();
@@ -243,6 +250,7 @@ private:
     const pmt::pmt_t d_promises_port = pmt::mp("promises");
     const pmt::pmt_t d_reports_port = pmt::mp("async_msgs");
     std::thread d_reporter;
+    std::atomic<bool> d_leaving = false;
     int64_t d_left = 0;
 };
 

@@ -14,7 +14,7 @@ public:
         : gr::sync_block("air_source",
                          gr::io_signature::make(0, 0, 0),
                          gr::io_signature::make(antennas, antennas, sizeof(gr_complex))),
-          d_session(options, d_logger, { "samples", "overflows", "lost_samples" })
+          d_session(options, d_logger, { "samples_heard", "overflows", "lost_samples" })
     {
         for (int port = 0; port < antennas; ++port) {
             set_min_output_buffer(port, 1 << 16); // a step then passes in one call
@@ -76,7 +76,7 @@ private:
             tag(got.first, client.join({}).value_or(air::Welcome{}));
         }
         d_next = got.first + int64_t(got.count);
-        d_session.count("samples", int64_t(got.count));
+        d_session.count("samples_heard", int64_t(got.count));
     }
 
     void tag(int64_t sample, const air::Welcome& radio)
