@@ -68,7 +68,7 @@ _EXPORTS = {
     #
     # Nodes
     "bindings.slot_blocks": ["burst_streamer", "slot_gate"],
-    "node.flowgraph": ["NodeFlowgraph"],
+    "node.flowgraph": ["NodeFlowgraph", "whole_node"],
     "node.front_ends": ["role_stage", "slot_receiver", "slot_transmitter"],
     "node.job": ["Job"],
     "node.launcher": ["launch"],

@@ -109,3 +109,33 @@ def test_the_flowgraphs_mix_with_the_command(tmp_path, scheme):
 @pytest.mark.parametrize("example", ["relay_df.grc", "relay_python.grc"])
 def test_other_relays_work_between_two_commands(tmp_path, example):
     carry(tmp_path, "one-way", {"relay": paths.examples() / "one-way" / example})
+
+
+DRIVE_THE_DEMO = """
+import sys
+from PyQt5 import Qt
+from one_way_demo import one_way_demo
+from waiting import wait_until
+
+application = Qt.QApplication([])
+demo = one_way_demo(address=sys.argv[1], settings=sys.argv[2])
+demo.start()
+wait_until(lambda: demo.destination.traffic.done > 20_000 and demo.get_loss() < 0.5)
+demo.set_snr_db(5)
+wait_until(lambda: demo.get_loss() > 0.6)
+demo.stop()
+demo.wait()
+"""
+
+
+def test_the_demo_carries_packets_and_its_slider_sets_the_loss(tmp_path):
+    compiled([paths.examples() / "one-way" / "demo.grc"], tmp_path)
+    settings = "path_loss_exponent=0 frame.bytes=400 radio.turnaround=60ms channel=awgn"
+    variables = environment() | {"QT_QPA_PLATFORM": "offscreen"}
+    variables["PYTHONPATH"] += f":{tmp_path}:{Path(__file__).parents[1]}"
+    with processes() as start:
+        arguments = f"ipc://{tmp_path}/air", f"{settings} modulation=16qam"
+        status, errors = ending(
+            start(sys.executable, "-c", DRIVE_THE_DEMO, *arguments, env=variables)
+        )
+    assert status == 0, errors

@@ -1,7 +1,7 @@
 """A node as a flowgraph: the blocks of its example, connected from its role's chains."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -12,15 +12,19 @@ from gr_relay.errors import RunError
 from gr_relay.node.front_ends import as_block, slot_receiver, slot_transmitter
 from gr_relay.node.node import Node
 from gr_relay.node.slot_clock import slot_clock
+from gr_relay.radio.streams import no_streams
 from gr_relay.schemes.role import Stage
 
 
-class NodeFlowgraph(gr.top_block):
-    def __init__(self, node: Node) -> None:
-        # An exception on a block's thread then ends the process, instead of that thread alone.
-        gr.top_block.__init__(self, node.name, catch_exceptions=False)
+class _NodeBlocks:
+    """The wiring that a node has in a flowgraph of its own and inside another."""
+
+    connect: Callable[..., None]
+    msg_connect: Callable[..., None]
+
+    def _assemble(self, node: Node, flowgraph: Any) -> None:
         self.node = node
-        self.clock = slot_clock(node, self)
+        self.clock = slot_clock(node, flowgraph)
         self.receiver = slot_receiver(node)
         self.transmitter = slot_transmitter(node)
         self.source = gr_relay.radio_source(node)
@@ -49,6 +53,26 @@ class NodeFlowgraph(gr.top_block):
         ports = [start, *((block, port) for block in blocks for port in ("in", "out")), end]
         for output, next_input in list(pairwise(ports))[::2]:
             self.msg_connect(*output, *next_input)
+
+
+class whole_node(_NodeBlocks, gr.hier_block2):
+    """A node as one block, with the slot clock's ``packets_in`` and ``packets_out``."""
+
+    def __init__(self, node: Node, flowgraph: Any = None) -> None:
+        gr.hier_block2.__init__(self, node.name, no_streams(), no_streams())
+        self._assemble(node, flowgraph)
+        self.message_port_register_hier_in("packets_in")
+        self.message_port_register_hier_out("packets_out")
+        self.msg_connect(self, "packets_in", self.clock, "packets_in")
+        self.msg_connect(self.clock, "packets_out", self, "packets_out")
+        self.packet_loss = self.clock.packet_loss
+
+
+class NodeFlowgraph(_NodeBlocks, gr.top_block):
+    def __init__(self, node: Node) -> None:
+        # An exception on a block's thread then ends the process, instead of that thread alone.
+        gr.top_block.__init__(self, node.name, catch_exceptions=False)
+        self._assemble(node, self)
 
     def begin(self) -> None:
         """Start the node. ``node.ended`` is set when its work is over."""

@@ -12,14 +12,9 @@ from gr_relay.node.control_frame import CONTROL_KIND
 from gr_relay.node.node import Node
 from gr_relay.node.plan import CONTROL_CODE, CONTROL_MODULATION
 from gr_relay.phy.pdu_function import pdu_function
+from gr_relay.radio.streams import no_streams, sample_streams
 from gr_relay.schemes.role import Stage
 from gr_relay.spelling import suggest
-
-_NO_STREAM = gr.io_signature(0, 0, 0)
-
-
-def _streams(antennas: int) -> Any:
-    return gr.io_signature(antennas, antennas, gr.sizeof_gr_complex)
 
 
 class slot_receiver(gr.hier_block2):
@@ -31,7 +26,7 @@ class slot_receiver(gr.hier_block2):
 
     def __init__(self, node: Node) -> None:
         antennas = node.station.rx_antennas
-        gr.hier_block2.__init__(self, "slot_receiver", _streams(antennas), _NO_STREAM)
+        gr.hier_block2.__init__(self, "slot_receiver", sample_streams(antennas), no_streams())
         self.message_port_register_hier_in("windows")
         for port in ("control", "ticks", "slots"):
             self.message_port_register_hier_out(port)
@@ -55,7 +50,7 @@ class slot_transmitter(gr.hier_block2):
 
     def __init__(self, node: Node) -> None:
         antennas, radio = node.station.tx_antennas, node.radio_port.settings
-        gr.hier_block2.__init__(self, "slot_transmitter", _NO_STREAM, _streams(antennas))
+        gr.hier_block2.__init__(self, "slot_transmitter", no_streams(), sample_streams(antennas))
         for port in ("control", "bursts"):
             self.message_port_register_hier_in(port)
         self.encoder = gr_relay.frame_encoder(node.frame_format, CONTROL_MODULATION, CONTROL_CODE)

@@ -58,6 +58,9 @@ class Node:
         self.on_end: list[Callable[[], None]] = []
         self.counter_sources: list[Callable[[], dict[str, Any]]] = []
 
+    def __str__(self) -> str:
+        return self.name
+
     @classmethod
     def load(
         cls,
@@ -85,7 +88,12 @@ class Node:
         if self.job.measure:
             patience = self.plan.samples(self.frame.join_timeout) / 2 or float("inf")
             return Probe(
-                self.plan, self.name, self.frame.bytes, self.job.measure, self.scenario.seed, patience
+                self.plan,
+                self.name,
+                self.frame.bytes,
+                self.job.measure,
+                self.scenario.seed,
+                patience,
             )
         files = self.job.files_for(len(self.outgoing))
         sources = {flow: FileSource(file) for flow, file in zip(self.outgoing, files, strict=False)}
