@@ -8,6 +8,7 @@ import gr_relay
 from gr_relay import Pdu
 from gr_relay.errors import InputError
 from gr_relay.phy.xor import HEADER_BYTES, coded_bytes, xor_decode, xor_encode
+from pdu_answers import answers
 from waiting import wait_until
 
 seeded = settings(derandomize=True, deadline=None, database=None)
@@ -55,21 +56,6 @@ def test_what_cannot_work_is_refused():
     ):
         with pytest.raises(InputError):
             make()
-
-
-def answers(block, messages, count):
-    """Post (port, PDU) pairs, each once the last has been taken, and return `count` answers."""
-    tb, sink = gr.top_block(), blocks.message_debug()
-    tb.msg_connect(block, "out", sink, "store")
-    tb.start()
-    for name, pdu in messages:
-        port = pmt.intern(name)
-        block.to_basic_block()._post(port, pdu.to_pmt())
-        wait_until(lambda port=port: not block.nmsgs(port))
-    wait_until(lambda: sink.num_messages() >= count)
-    tb.stop()
-    tb.wait()
-    return [Pdu.from_pmt(sink.get_message(i)) for i in range(sink.num_messages())]
 
 
 def test_blocks_carry_unequal_lengths_a_loss_and_an_idle_direction():

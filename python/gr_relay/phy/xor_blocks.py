@@ -66,6 +66,13 @@ class xor_encoder(pdu_function):
             while self._waiting:
                 self._send_oldest()
 
+    def stop(self) -> bool:
+        with self._lock:
+            if self._timer is not None:
+                self._timer.cancel()
+            self._timer = None
+        return True
+
     def _take(self, side: int, packet: bytes) -> None:
         if not packet:
             return
