@@ -142,7 +142,7 @@ class Burst:
         values = (grid * self._phasors(-arrival.offset)).real
         # What the decisions leave shows errors that the model lacks, but only at a good SINR.
         left = 2 * np.mean((np.abs(values) - np.float32(0.5**0.5)) ** 2, axis=0, dtype=np.float64)
-        return values, 1 / np.maximum((noise + filters.interference()) / gain, left)
+        return values, 1 / np.maximum((np.asarray(noise) + filters.interference()) / gain, left)
 
     def without(
         self, samples: Values, arrival: Arrival, values: NDArray[Any], precoder: Values

@@ -111,4 +111,4 @@ class Stages:
             return {"stage": "detection"}
         snr = np.mean([np.abs(self._response(heard, port)) ** 2 for port in heard.arrivals])
         stage = "header" if decoded < senders else "payload" if whole < senders else "ok"
-        return {"stage": stage, "snr_db": 10 * math.log10(max(snr, 1e-30))}
+        return {"stage": stage, "snr_db": 10 * math.log10(max(float(snr), 1e-30))}
