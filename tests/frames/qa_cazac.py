@@ -172,7 +172,10 @@ def test_the_block_separates_lte_users_with_carrier_offsets_of_their_own():
         for name in ("out", "channel")
     )
     found = out.meta["channel"].reshape(20, 2, 3, 72)
-    assert np.mean(abs(found - channel) ** 2) < noise / 4
+    steady = gr_relay.cazac_estimator(72, 3, **lte).estimator
+    bias = steady.response((channel * pilots).sum(axis=1, keepdims=True)) - channel
+    without_offsets = np.mean(abs(bias) ** 2) + steady.noise_gain.mean() * noise / 2
+    assert np.mean(abs(found - channel) ** 2) == pytest.approx(without_offsets, rel=0.1)
     assert out.meta["noise"] == pytest.approx(noise, rel=0.1)
     np.testing.assert_allclose(out.meta["turn"][:2], turns[:2], atol=1e-3)
     snr = np.mean(abs(channel) ** 2, axis=(0, 2)) / noise
