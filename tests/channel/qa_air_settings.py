@@ -21,6 +21,7 @@ def profile_of(tmp_path, text, encoding="utf-8"):
     ("text", "encoding"),
     [
         (PLAIN, "utf-8"),
+        (PLAIN.replace(" (ns),power (dB)", ",power\n[ns],[dB]\n# by the window"), "utf-8"),
         (PLAIN.replace("\n", "\r\n"), "utf-8-sig"),
         (PLAIN.replace(",", "\t"), "utf-16"),
         (
@@ -50,6 +51,7 @@ def test_every_saved_form_gives_the_same_profile(tmp_path, text, encoding):
         ("delay (ns);power (dB)\n0;0\n1.090;-3\n", "line 3: '1.090' could be thousands"),
         ("delay (ns);power (dB)\n0,5;0\n30;-1.5\n", "mixes decimal points and decimal commas"),
         ("delay (ns),power (dB)\n0,0\n30,n/a\n", "line 3: 'n/a' is not a number"),
+        ("delay (ns),power (dB)\n#N/A,0\n30,-3\n", "line 2: '#n/a' is not a number"),
         ("delay (ns),power (dB)\n-5,0\n", "not negative"),
         ("delay (ns),power (linear)\n0,0\n30,-3\n", "are they in dB"),
     ],

@@ -68,7 +68,11 @@ def _find_table(text: str) -> _Table:
             delay, power = _column(headings, "delay"), _column(headings, "power")
             if delay is not None and power is not None and delay != power:
                 cells = _cells(rows[index + 1 :], delay, power, len(headings))
-                return _Table(delimiter, (headings[delay], headings[power]), cells)
+                names = headings[delay], headings[power]
+                if cells and cells[0][2].strip("()[]") in _POWER_UNITS:  # a row of units
+                    _, delay_unit, power_unit = cells.pop(0)
+                    names = f"{names[0]} {delay_unit}", f"{names[1]} {power_unit}"
+                return _Table(delimiter, names, cells)
     raise ValueError(f"no row names the columns and their units, as {_EXAMPLE} does")
 
 
@@ -88,7 +92,7 @@ def _cells(
                 "with decimal commas, separate the cells by semicolons"
             )
         padded = row + [""] * width
-        if any(row) and not row[0].startswith("#"):
+        if any(row) and not row[0].startswith("# "):  # but #N/A is a cell in error
             cells.append((line, padded[delay], padded[power]))
     return cells
 
