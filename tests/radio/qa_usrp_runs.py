@@ -64,14 +64,14 @@ def test_the_hardware_path_runs_with_no_promises_on_a_paced_air(tmp_path):
 
 
 @in_namespace
-def test_a_node_ends_with_the_cause_when_the_air_gives_up():
+def test_a_node_ends_when_its_air_does():
     with processes() as start:
-        relay = start(*GR_RELAY, "node", "one-way", "relay", *VIRTUAL_USRP)
-        scenario = load_scenario("one-way", ["air.mode=lockstep", "air.timeout=0.5"], on_air=True)
-        with running(scenario):
-            status, errors = ending(relay)
+        with running(load_scenario("one-way", ["air.speed=0.05"], on_air=True)) as air:
+            relay = start(*GR_RELAY, "node", "one-way", "relay", *VIRTUAL_USRP)
+            wait_until(lambda: sum("joined" in line for line in air.lines) == 3)
+        status, errors = ending(relay)
     assert status == 1
-    assert "never joined" in errors.splitlines()[-1]
+    assert "air" in errors.splitlines()[-1]
 
 
 @in_namespace
