@@ -22,10 +22,10 @@ def progress_bar(title: str, total: int, unit: str) -> Iterator[Callable[[int], 
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TimeRemainingColumn
 
-    count = f"{{task.completed:,}} of {total:,} {unit}"
+    count = "{task.completed:,} " + (f"of {total:,} {unit}" if total else unit)
     columns = title, BarColumn(), count, TimeRemainingColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
-        task = progress.add_task(title, total=total)
+        task = progress.add_task(title, total=total or None)
         yield lambda done: progress.update(task, completed=done)
 
 

@@ -14,7 +14,7 @@ from gr_relay.node.children import GRACE_SECONDS, Child
 from gr_relay.node.job import Job
 from gr_relay.node.node import radio_port
 from gr_relay.node.outcome import Outcome
-from gr_relay.node.payloads.files import check_sendable, check_writable
+from gr_relay.node.payloads import pcap
 from gr_relay.node.plan import Plan
 from gr_relay.radio.port import check_port
 from gr_relay.scenario import Scenario
@@ -34,14 +34,15 @@ def launch(
     Raises `InputError` if the run cannot start; a run that fails later says so in its outcome.
     """
     started = time.monotonic()
-    jobs = _deal(scenario, job)
     something_ended = threading.Event()
     with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        jobs = _deal(scenario, job, folder)
+        if job.pcap:
+            stack.callback(_merge_captures, folder, Path(job.pcap))
         air = None
         if any(scenario.radio_of(name).uses_air for name in jobs):
-            scenario = _for_own_air(
-                scenario, Path(stack.enter_context(tempfile.TemporaryDirectory()))
-            )
+            scenario = _for_own_air(scenario, job, folder)
             air = _AirThread(scenario, something_ended.set)
             stack.callback(air.stop)
         children: list[Child] = []
@@ -65,31 +66,29 @@ def launch(
     )
 
 
-def _deal(scenario: Scenario, job: Job) -> dict[str, Job]:
-    """Check all that can be checked before a process starts, and give each node its files."""
+def _deal(scenario: Scenario, job: Job, folder: Path) -> dict[str, Job]:
+    """Check all that can be checked before a process starts, and give each node its share."""
     network = Plan.of(scenario).network
-    files = job.files_for(len(network.flows))
     for name in network.names:
         check_port(radio_port(scenario, name))
-    for file in files:
-        check_sendable(file)
-    for folder in filter(None, [job.out if files else None, job.record]):
-        check_writable(Path(folder))
-    senders = [flow.sender for flow in network.flows]
+    job.check_ends_match()
+    job.check(receives=bool(job.send))
+    sends = dict(zip(network.flows, job.sends_for(len(network.flows)), strict=False))
     return {
         name: replace(
             job,
-            send=tuple(str(f) for f, sender in zip(files, senders, strict=False) if sender == name),
+            send=tuple(end for flow, end in sends.items() if flow.sender == name),
+            pcap=job.pcap and str(folder / f"{index}.pcap"),
         )
-        for name in network.names
+        for index, name in enumerate(network.names)
     }
 
 
-def _for_own_air(scenario: Scenario, folder: Path) -> Scenario:
+def _for_own_air(scenario: Scenario, job: Job, folder: Path) -> Scenario:
     """A private socket keeps two runs apart, and nodes that start together need little patience."""
     defaults = {
         "air.address": f"ipc://{folder}/air",
-        "air.mode": "lockstep",
+        "air.mode": "paced" if job.endless else "lockstep",
         "frame.join_timeout": scenario.frame.timeout,
     }
     return scenario.with_values({k: v for k, v in defaults.items() if not scenario.is_given(k)})
@@ -143,6 +142,11 @@ def _stop(children: list[Child]) -> None:
         child.ask_to_stop()
     for child in children:
         child.reap()
+
+
+def _merge_captures(folder: Path, target: Path) -> None:
+    if parts := sorted(folder.glob("*.pcap")):
+        pcap.merge(parts, target)
 
 
 def _no_report(child: Child) -> dict[str, object]:

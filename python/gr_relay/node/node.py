@@ -13,10 +13,8 @@ from typing import Any, Self
 from gr_relay.errors import InputError, RelayError, RunError
 from gr_relay.node.control_plane import ControlPlane
 from gr_relay.node.coordinator import Coordinator
+from gr_relay.node.ends import Ends
 from gr_relay.node.job import Job
-from gr_relay.node.payloads.datagrams import DatagramSource
-from gr_relay.node.payloads.files import FileSource
-from gr_relay.node.payloads.inbox import Inbox
 from gr_relay.node.plan import Plan
 from gr_relay.node.probe import Probe
 from gr_relay.node.timebase import Timebase
@@ -52,7 +50,6 @@ class Node:
             raise InputError(f"{self.name} sends no file of its own; give it to {senders}")
         self.ended = threading.Event()
         self.error: RelayError | None = None
-        self.datagrams = {flow: DatagramSource() for flow in self.outgoing}
         self.publish: Callable[[str, Pdu], None] = lambda port, pdu: None
         """The slot clock's outputs, once there is one."""
         self.on_end: list[Callable[[], None]] = []
@@ -95,15 +92,16 @@ class Node:
                 self.scenario.seed,
                 patience,
             )
-        files = self.job.files_for(len(self.outgoing))
-        sources = {flow: FileSource(file) for flow, file in zip(self.outgoing, files, strict=False)}
-        inboxes = {
-            flow: Inbox(Path(self.job.out), self._datagram_outlet(flow)) for flow in self.incoming
-        }
-        return Transfer(self.plan, self.frame.bytes, {**self.datagrams, **sources}, inboxes)
+        ends = Ends(self.plan.network, self.name, self.job, self._publish_datagram, self._seconds)
+        return Transfer(self.plan, self.frame.bytes, ends)
 
-    def _datagram_outlet(self, flow: Flow) -> Callable[[bytes], None]:
-        return lambda data: self.publish("packets_out", Pdu.of_bytes(data, sender=flow.sender))
+    def _publish_datagram(self, flow: Flow, datagram: bytes) -> None:
+        self.publish("packets_out", Pdu.of_bytes(datagram, sender=flow.sender))
+
+    def _seconds(self) -> float:
+        """The master's time up to which this node has taken in what it heard."""
+        horizon = self.coordinator.due - self.plan.timetable.spacing.turnaround
+        return self.plane.timebase.master(horizon) / self.sample_rate
 
     @cached_property
     def role(self) -> Role:
@@ -156,7 +154,6 @@ class Node:
             "timing_advance": timebase.advance,
             "listen_delay": timebase.listen_delay,
             "control_frames_heard": dict(self.plane.frames_heard),
-            "datagrams_dropped": sum(queue.dropped for queue in self.datagrams.values()),
             **coordinator.io.counters,
             **coordinator.statistics.report(),
             **self.role.seat.counters,

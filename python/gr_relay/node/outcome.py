@@ -36,12 +36,12 @@ class Outcome:
         wall_seconds: float,
     ) -> Self:
         network = scenario.network()
-        files = job.files_for(len(network.flows))
+        files = job.sends_for(len(network.flows))
         flows: list[dict[str, Any]] = [
             {
                 "from": flow.sender,
                 "to": flow.receiver,
-                "sent": str(files[index]) if files else None,
+                "sent": files[index] if files else None,
                 "received": None,
                 "complete": False,
                 "packets_sent": 0,

@@ -60,13 +60,14 @@ class slot_clock(gr.basic_block):
         self._step(self._take_window, message)
 
     def on_packet(self, message: Any) -> None:
-        if not (pmt.is_pdu(message) and self._node.outgoing):
+        traffic = self._node.traffic
+        if not (pmt.is_pdu(message) and self._node.outgoing and isinstance(traffic, Transfer)):
             self.logger.error("packets_in takes PDUs, at a node where a flow starts")
             return
         pdu = Pdu.from_pmt(message)
         flows = self._node.outgoing
         flow = next((f for f in flows if f.receiver == pdu.meta.get("receiver")), flows[0])
-        self._node.datagrams[flow].put(pdu.data.tobytes())
+        traffic.ends.queues[flow].put(pdu.data.tobytes())
 
     def _take_tick(self, message: Any) -> None:
         if pmt.is_pair(message):

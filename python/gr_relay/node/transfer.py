@@ -1,41 +1,35 @@
 """Traffic that carries the user's data, with retransmission."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from typing import Any
 
-from gr_relay.node.arq import ArqReceiver, ArqSender, MessageSource
+from gr_relay.node.arq import ArqReceiver, ArqSender
 from gr_relay.node.control_frame import Ack, FlowState
 from gr_relay.node.control_plane import ControlPlane
-from gr_relay.node.payloads.inbox import Inbox
+from gr_relay.node.ends import Ends
 from gr_relay.node.plan import Plan
 from gr_relay.schemes.network import Flow
 
 
 class Transfer:
-    def __init__(
-        self,
-        plan: Plan,
-        packet_bytes: int,
-        sources: Mapping[Flow, MessageSource],
-        inboxes: Mapping[Flow, Inbox],
-    ) -> None:
+    def __init__(self, plan: Plan, packet_bytes: int, ends: Ends) -> None:
         self._index = {flow: index for index, flow in enumerate(plan.network.flows)}
         window = plan.codec.window
-        self._sources = sources
-        self._inboxes = inboxes
+        self.ends = ends
         self._senders = {
             flow: ArqSender(self._index[flow], source, packet_bytes, window)
-            for flow, source in sources.items()
+            for flow, source in ends.sources.items()
         }
         self._receivers = {
-            flow: ArqReceiver(self._index[flow], inbox, window) for flow, inbox in inboxes.items()
+            flow: ArqReceiver(self._index[flow], inbox, window)
+            for flow, inbox in ends.inboxes.items()
         }
         self._acks_taken: dict[Flow, Ack] = {}
         self._rounds_heard = 0
 
     @property
     def done(self) -> int:
-        return sum(inbox.bytes_received for inbox in self._inboxes.values())
+        return sum(inbox.bytes_received for inbox in self.ends.inboxes.values())
 
     @property
     def packet_loss(self) -> float:
@@ -83,6 +77,7 @@ class Transfer:
                 "index": self._index[flow],
                 "packets_sent": sender.packets_sent,
                 "packets_lost": sender.packets_lost,
+                "datagrams_dropped": self.ends.queues[flow].dropped,
             }
             for flow, sender in self._senders.items()
         ]
@@ -92,12 +87,9 @@ class Transfer:
                 "received": inbox.path and str(inbox.path),
                 "bytes_received": inbox.bytes_received,
             }
-            for flow, inbox in self._inboxes.items()
+            for flow, inbox in self.ends.inboxes.items()
         ]
         return sent + received
 
     def close(self) -> None:
-        for source in self._sources.values():
-            source.close()
-        for inbox in self._inboxes.values():
-            inbox.close()
+        self.ends.close()

@@ -1,14 +1,12 @@
 """``gr-relay node``."""
 
 import argparse
-from pathlib import Path
 
 from gr_relay.cli import common
-from gr_relay.cli.commands.run import add_job_arguments, job_from
+from gr_relay.cli.job_options import add_job_arguments, job_from
 from gr_relay.errors import InputError
 from gr_relay.node.flowgraph import NodeFlowgraph
 from gr_relay.node.node import Node
-from gr_relay.node.payloads.files import check_writable
 from gr_relay.radio.port import check_port
 
 HELP = "Run one node, on a USRP or on an air that `gr-relay air` serves"
@@ -25,18 +23,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     scenario = common.scenario_from(args, on_air=True)
-    node = Node(scenario, args.name, job_from(args, len(scenario.network().flows)))
-    if node.outgoing and not node.job.send:
+    node = Node(scenario, args.name)
+    if node.outgoing and not args.send:
         raise InputError(f"{node.name} has a flow to {node.outgoing[0].receiver}: give it --send")
-    check_port(node.radio_port)
-    for folder in filter(None, [args.out if node.incoming else None, args.record]):
-        check_writable(Path(folder))
-    flowgraph = NodeFlowgraph(node)
-    flowgraph.begin()
-    try:
-        node.ended.wait()
-    finally:
-        flowgraph.finish()
+    with job_from(args, len(node.outgoing), len(node.incoming)) as job:
+        node = Node(scenario, args.name, job)
+        check_port(node.radio_port)
+        job.check(receives=bool(node.incoming))
+        flowgraph = NodeFlowgraph(node)
+        flowgraph.begin()
+        try:
+            node.ended.wait()
+        finally:
+            flowgraph.finish()
     if args.format == "json":
         common.print_json(node.report() | {"error": node.error and str(node.error)})
     return node.conclude()
