@@ -4,6 +4,7 @@ import os
 import shlex
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from functools import cached_property
@@ -48,6 +49,7 @@ class Node:
         if self.job.send and not self.outgoing:
             senders = ", ".join(dict.fromkeys(flow.sender for flow in network.flows))
             raise InputError(f"{self.name} sends no file of its own; give it to {senders}")
+        self._cpu_at_start = time.process_time()
         self.ended = threading.Event()
         self.error: RelayError | None = None
         self.publish: Callable[[str, Pdu], None] = lambda port, pdu: None
@@ -149,6 +151,8 @@ class Node:
             "name": self.name,
             "pid": os.getpid(),
             "seconds": max(heard, 0) / self.sample_rate,
+            "cpu_seconds": time.process_time() - self._cpu_at_start,
+            "peak_memory_mb": _peak_memory_mb(),
             "synchronised": self.plane.synchronised,
             "cfo_hz": timebase.cfo_hz,
             "timing_advance": timebase.advance,
@@ -183,6 +187,12 @@ class Node:
             return 0
         print(f"{self.name}: {self.error}", file=sys.stderr)
         return self.error.exit_status
+
+
+def _peak_memory_mb() -> float:
+    """Not from getrusage, whose peak a child inherits from its parent."""
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith("VmHWM")) * 1024 / 1e6
 
 
 def radio_port(scenario: Scenario, name: str, record: str | None = None) -> RadioPort:
