@@ -63,13 +63,15 @@ class Burst:
         self._estimator = ChannelEstimator(size, used, before=before, after=after, reach=guard / 2)
         self._header_rows = -(-_HEADER.n_symbols // len(used))
         self._rows = -(-n_symbols // len(used))
-        self._body = self._training.samples + self._ofdm.burst_samples(ports * self._header_rows)
-        self._closing = self._body + multitap.waveform.burst_samples(self._rows + self._margin)
+        self.body_start = self._training.samples + self._ofdm.burst_samples(
+            ports * self._header_rows
+        )
+        self._closing = self.body_start + multitap.waveform.burst_samples(self._rows + self._margin)
         self.samples = self._closing + self._training.samples
         self._trainings = self._training.modulate([self._training.grid(p) for p in range(ports)])
         half_symbols = np.arange(2 * self._rows)
         self._times = (half_symbols - half_symbols.mean()) * size / 2
-        self._times += (self._body - self._training.samples) / 2
+        self._times += (self.body_start - self._training.samples) / 2
 
     def arrange(self, symbols: ArrayLike) -> NDArray[Any]:
         """Return QAM symbols as real values ``[N, U]``. Their start fills up the last row."""
@@ -137,7 +139,7 @@ class Burst:
         gain = np.maximum(filters.gain, 1e-30)
         unbiased = (filters.taps / np.sqrt(gain)).astype(np.complex64)
         grid = self.multitap.analyze(
-            samples, unbiased, len(self._times), timing + self._body, self._margin
+            samples, unbiased, len(self._times), timing + self.body_start, self._margin
         )
         values = (grid * self._phasors(-arrival.offset)).real
         # What the decisions leave shows errors that the model lacks, but only at a good SINR.
@@ -150,7 +152,7 @@ class Burst:
         """Return the window less what a port's real values ``[N, U]`` put into it."""
         sent = self.multitap.synthesize(values * self._phasors(arrival.offset), precoder)
         first, echo = through(arrival.paths, sent)
-        first += self._body
+        first += self.body_start
         begin, end = max(first, 0), min(first + len(echo), len(samples))
         rest = samples.copy()
         if begin < end:

@@ -21,7 +21,7 @@ _SUM_RATE = "R12 + R21 (bit/s/Hz)"
 
 def reproduce(lab: Lab, simulation: TwoWayDfSimulation) -> Iterator[Figure | Claim]:
     yield from _filter_lengths(lab)
-    yield from _hops(lab)
+    yield from _hops(simulation)
     yield from _fft_sizes(lab)
     yield _rate_region(lab)
     yield from _allocation(lab, simulation)
@@ -54,16 +54,22 @@ def _filter_lengths(lab: Lab) -> Iterator[Figure | Claim]:
     )
 
 
-def _hops(lab: Lab) -> Iterator[Figure | Claim]:
-    """Figure 3-28. With all of the rate in one direction, a phase is one link."""
-    one_link = "power=equal rate_ratio=1e{} phase={} taps={}"
-    pairs = [
-        (
-            _rate(lab, f"pre-equaliser, {_taps(n)}", one_link.format(-6, "ma", n)),
-            _rate(lab, f"equaliser, {_taps(n)}", one_link.format(6, "bc", n)),
-        )
-        for n in (1, 3, 5)
-    ]
+def _hop(simulation: TwoWayDfSimulation, uplink: bool) -> Curve:
+    """Return the mean of log2(1 + SINR) on one link at equal power."""
+    rng = np.random.default_rng(0)
+    draws = [simulation.draw(rng)[0] for _ in range(_DRAWS // 4)]
+    rates = []
+    for snr_db in _SNRS_DB:
+        links = (simulation.links(paths, 10 ** (snr_db / 10), uplink) for paths in draws)
+        rates.append(np.mean([np.log2(1 + gain / (1 + rest.sum(-1))) for gain, rest in links]))
+    label = f"{'pre-' * uplink}equaliser, {_taps(simulation.settings.taps)}"
+    return Curve(label, np.array(_SNRS_DB, np.float64), np.array(rates))
+
+
+def _hops(simulation: TwoWayDfSimulation) -> Iterator[Figure | Claim]:
+    """Figure 3-28."""
+    models = [type(simulation)(simulation.settings.replace(taps=n)) for n in (1, 3, 5)]
+    pairs = [(_hop(model, uplink=True), _hop(model, uplink=False)) for model in models]
     curves = [curve for pair in pairs for curve in pair]
     yield Figure("rate-by-hop", "One link, up and down, equal power", RATE.label, curves)
     gap = max(abs(up.at(30) / down.at(30) - 1) for up, down in pairs)
@@ -85,7 +91,7 @@ def _fft_sizes(lab: Lab) -> Iterator[Figure | Claim]:
 
 
 def _rate_region(lab: Lab) -> Figure:
-    ratios = np.array([1e-6, 0.15, 0.3, 0.5, 1, 2, 1 / 0.3, 1 / 0.15, 1e6])
+    ratios = np.array([1e-6, 0.25, 0.5, 0.8, 1, 1.25, 2, 4, 1e6])
     regions = {
         "FBMC, 5 taps": "",
         "FBMC, 5 taps, equal power": "power=equal",
@@ -116,7 +122,7 @@ def _allocation(lab: Lab, simulation: TwoWayDfSimulation) -> Iterator[Figure | C
     yield Claim(
         "POTDC converges, and beats equal power (read at 20 dB)",
         "in under 30 rounds",
-        f"{min(rounds)} to {max(rounds)} rounds in 12 draws; it adds {best / equal - 1:.1%}",
+        f"at most {max(rounds)} rounds in 12 draws; it adds {best / equal - 1:.1%}",
         max(rounds) < 30 and best > equal,
     )
 

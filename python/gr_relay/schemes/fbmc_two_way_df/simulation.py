@@ -76,12 +76,13 @@ class TwoWayDfSimulation(Simulation):
         """Return the bounds of the phases that count, at a linear SNR."""
         settings, phases = self.settings, []
         if settings.phase != "bc":
-            phases.append(rates.multiple_access(settings, self._links(up, snr, uplink=True)))
+            phases.append(rates.multiple_access(settings, self.links(up, snr, uplink=True)))
         if settings.phase != "ma":
-            phases.append(rates.broadcast(settings, self._links(down, snr, uplink=False)))
+            phases.append(rates.broadcast(settings, self.links(down, snr, uplink=False)))
         return phases
 
-    def _links(self, paths: Paths, snr: float, uplink: bool) -> rates.Links:
+    def links(self, paths: Paths, snr: float, uplink: bool) -> rates.Links:
+        """Return gain and leakage behind the pre-equalisers (``uplink``) or the equalisers."""
         settings, multitap = self.settings, self._multitap
         if settings.waveform == "ofdm":
             prefix = settings.prefix if settings.ofdm_isi else None

@@ -97,13 +97,14 @@ class Stages:
         return self._link.access.fit(response, _REPORT_DEPTH * float(np.mean(abs(response) ** 2)))
 
     def _error(self, heard: Heard, terminal: int, report: bytes) -> list[float]:
-        """The share of a channel's power that its report misses, a common factor aside."""
+        """The share of a channel's power that its report misses, a common gain and delay aside."""
         paths = unpack_report(report, self._link.settings.subcarriers)[terminal]
         if paths is None:
             return []
         then, now = self._link.multitap.response(paths), self._response(heard, terminal)
         norms = np.linalg.norm(then) * np.linalg.norm(now)
-        return [1 - float(abs(np.vdot(then, now)) / max(norms, 1e-30)) ** 2]
+        match = np.abs(np.fft.fft(then.conj() * now, 64 * len(now))).max()
+        return [1 - float(match / max(float(norms), 1e-30)) ** 2]
 
     def _verdict(self, heard: Heard, decoded: int, whole: int) -> dict[str, str | float]:
         senders = len(heard.arrivals)
