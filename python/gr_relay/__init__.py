@@ -39,6 +39,8 @@ _EXPORTS = {
     ],
     "phy.burst_blocks": ["burst_receiver", "burst_transmitter"],
     "phy.constellation": ["Constellation"],
+    "phy.echo": ["EchoCanceller"],
+    "phy.echo_block": ["echo_canceller"],
     "phy.estimator": ["ChannelEstimator"],
     "phy.format": ["FrameFormat"],
     "phy.frames": ["FrameDetector", "FrameReceiver", "FrameTransmitter"],
