@@ -123,6 +123,7 @@ def test_closed_pipe_is_silent_and_full_disk_is_named(output_format):
         (["schemes", "--fromat", "json"], "did you mean --format"),
         (["schemes", "--format", "xml"], "choose from table, json"),
         (["schemes", "on-way"], "did you mean 'one-way'"),
+        (["simulate", "one-way", "--set", "air.ppm=5"], "gr-relay measure honours"),
         (["grc", "absent.grc"], "absent.grc: no such file"),
     ],
 )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 from gr_relay import quantities
 from gr_relay.cli.output import note, print_json, print_table
 from gr_relay.errors import InputError
-from gr_relay.spelling import choose
+from gr_relay.spelling import canonical, choose
 
 if TYPE_CHECKING:
     from gr_relay.scenario import Scenario
@@ -24,6 +24,7 @@ __all__ = [
     "one_of",
     "print_json",
     "print_table",
+    "refuse_radio_overrides",
     "report_radio_changes",
     "scenario_from",
     "whole_number",
@@ -134,6 +135,17 @@ def scenario_from(
             "give --snr-db one value, with a decimal point if it needs one"
         )
     return scenario
+
+
+def refuse_radio_overrides(args: argparse.Namespace) -> None:
+    """For the simulator, which could only ignore them. A file may hold them, as it serves all."""
+    for override in args.set:
+        table, dot, _ = override.partition("=")[0].partition(".")
+        if dot and canonical(table) != "settings":
+            raise InputError(
+                f"--set {override}: the simulator has no frames, air or radios; "
+                "gr-relay measure honours this key"
+            )
 
 
 def report_radio_changes(scenario: Scenario) -> None:

@@ -31,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     scenario = common.scenario_from(args, on_air=False)
+    common.refuse_radio_overrides(args)
     reproduction = Reproduction(scenario, args.out or Path(f"reproduce-{scenario.scheme.name}"))
     with open_workers(args.workers, args.scheduler) as workers, ProgressLine() as progress:
         for item in reproduction.run(SweepLab(scenario, workers, args.trials, progress)):

@@ -67,6 +67,7 @@ def _add_stop_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     scenario = common.scenario_from(args, on_air=args.radio_defaults)
+    common.refuse_radio_overrides(args)
     if args.radio_defaults:
         common.report_radio_changes(scenario)
     if len(dict(args.sweep)) < len(args.sweep):
