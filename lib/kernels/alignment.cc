@@ -1,7 +1,8 @@
 #include <gnuradio/relay/kernels/alignment.h>
 
+#include "kernels/sample_ops.h"
+
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
@@ -10,7 +11,6 @@ namespace gr::relay::kernels {
 namespace {
 
 constexpr long half_taps = 8;
-constexpr std::size_t block = 128;
 
 double windowed_sinc(double t)
 {
@@ -37,9 +37,9 @@ void delay_by(span<cf32> out, span<const cf32> in, double delay)
     }
 }
 
-cf32 turn(double cycles)
+cf64 turn(double cycles)
 {
-    return cf32(std::polar(1.0, 2 * pi * std::remainder(cycles, 1.0)));
+    return std::polar(1.0, 2 * pi * std::remainder(cycles, 1.0));
 }
 
 } // namespace
@@ -51,21 +51,7 @@ void align(span<cf32> out, span<const cf32> in, const alignment& by, float gain)
         delay_by(out, in, by.delay);
         in = out;
     }
-    // One exact phasor per block times a table: it vectorises, and no error builds up.
-    std::array<cf32, block> steps;
-    const std::complex<double> step = std::polar(1.0, 2 * pi * by.rotation);
-    std::complex<double> phasor = gain;
-    for (cf32& entry : steps) {
-        entry = cf32(phasor);
-        phasor *= step;
-    }
-    for (std::size_t start = 0; start < in.size(); start += block) {
-        const cf32 first = turn(by.phase + by.rotation * static_cast<double>(start));
-        const std::size_t count = std::min(block, in.size() - start);
-        for (std::size_t n = 0; n < count; ++n) {
-            out[start + n] = in[start + n] * (first * steps[n]);
-        }
-    }
+    rotate(out.data(), in, static_cast<double>(gain) * turn(by.phase), turn(by.rotation));
 }
 
 float peak_component(span<const cf32> samples)

@@ -1,9 +1,7 @@
 #include "kernels/frame/burst_reader.h"
 
-#include <gnuradio/relay/kernels/alignment.h>
-
 #include <algorithm>
-#include <array>
+
 #include <cmath>
 #include <limits>
 
@@ -12,41 +10,14 @@ namespace {
 
 constexpr float largest_part = std::numeric_limits<float>::max() / 4;
 
-/// The mean of `term(value)` over the real parts and over the imaginary parts.
-template <typename Term>
-cf64 mean_of(const std::vector<cf32>& samples, Term term)
-{
-    const auto* parts = reinterpret_cast<const float*>(samples.data());
-    const std::size_t count = 2 * samples.size();
-    std::array<double, 8> sums{}; // separate sums vectorise
-    std::size_t i = 0;
-    for (; i + sums.size() <= count; i += sums.size()) {
-        for (std::size_t lane = 0; lane < sums.size(); ++lane) {
-            sums[lane] += term(parts[i + lane]);
-        }
-    }
-    for (; i < count; ++i) {
-        sums[i % 2] += term(parts[i]);
-    }
-    const cf64 sum(sums[0] + sums[2] + sums[4] + sums[6],
-                   sums[1] + sums[3] + sums[5] + sums[7]);
-    return sum / std::max(1.0, static_cast<double>(samples.size()));
-}
-
-double mean_power(const std::vector<cf32>& samples)
-{
-    const cf64 squares = mean_of(samples, [](double part) { return part * part; });
-    return squares.real() + squares.imag();
-}
-
 /// Zeroes the samples whose I or Q is above the limit or is NaN.
-void blank_above(std::vector<cf32>& samples, float limit)
+void blank_above(span<cf32> out, span<const cf32> in, float limit)
 {
-    for (cf32& sample : samples) {
+    std::transform(in.begin(), in.end(), out.begin(), [limit](cf32 sample) {
         const bool sound =
             std::abs(sample.real()) <= limit && std::abs(sample.imag()) <= limit;
-        sample = sound ? sample : 0;
-    }
+        return sound ? sample : 0;
+    });
 }
 
 } // namespace
@@ -58,41 +29,33 @@ BurstReader::BurstReader(const FrameFormat& format, const EqualizerSettings& equ
 
 void BurstReader::load(span<const cf32> samples)
 {
-    d_samples.assign(samples.begin(), samples.end());
-    float peak = peak_component(d_samples);
-    if (peak > largest_part) {
-        blank_above(d_samples, largest_part);
-        peak = peak_component(d_samples);
-    }
-    double total = mean_power(d_samples);
+    d_samples.resize(samples.size());
+    SampleSums sums = sum_samples(samples);
     // No burst has a quarter of its energy in one sample: that is a click.
-    for (int round = 0; round < 4; ++round) {
-        const double limit = std::sqrt(total * static_cast<double>(samples.size()) / 4);
-        if (peak <= limit) {
+    for (int round = 0; round < 5; ++round) {
+        const double largest = std::pow(largest_part, 2.0);
+        const double limit = sums.energy < 4 * largest ? sums.energy / 4 : largest;
+        if (std::isfinite(sums.energy) && sums.peak <= limit) {
             break;
         }
-        blank_above(d_samples, static_cast<float>(limit));
-        peak = peak_component(d_samples);
-        total = mean_power(d_samples);
+        blank_above(d_samples, samples, static_cast<float>(std::sqrt(limit)));
+        samples = d_samples;
+        sums = sum_samples(samples);
     }
-    d_mean = mean_of(d_samples, [](double part) { return part; });
+    const double count = std::max(1.0, static_cast<double>(samples.size()));
+    const double total = sums.energy / count;
+    d_mean = sums.sum / count;
     d_level = std::sqrt(std::max({ total - power_of(d_mean), 1e-12 * total, 1e-70 }));
-    const cf32 mean(d_mean);
-    const auto gain = static_cast<float>(1 / d_level);
-    for (cf32& sample : d_samples) {
-        sample = (sample - mean) * gain;
-    }
+    rotate(d_samples.data(), samples, 1 / d_level, 1, cf32(d_mean));
 }
 
 void BurstReader::read_rows(const GridReceiver::Content& content)
 {
-    d_baseband.resize(std::min(d_samples.size(), d_grid.samples_needed(content)));
-    std::transform(d_samples.begin(),
-                   d_samples.begin() + static_cast<std::ptrdiff_t>(d_baseband.size()),
-                   d_baseband.begin(),
-                   [dc = d_found.dc](cf32 sample) { return sample - dc; });
-    align(d_baseband, d_baseband, { 0, -d_found.carrier, 0 });
-    d_grid.receive(d_baseband, content);
+    const std::size_t count = std::min(d_samples.size(), d_grid.samples_needed(content));
+    d_baseband.resize(std::max(d_baseband.size(), count));
+    const cf64 step = std::polar(1.0, -2 * pi * d_found.carrier);
+    rotate(d_baseband.data(), samples().first(count), 1, step, d_found.dc);
+    d_grid.receive({ d_baseband.data(), count }, content);
 }
 
 Burst BurstReader::read_head(const Sighting& sighting)

@@ -1,9 +1,8 @@
 #include <gnuradio/relay/kernels/channel_estimator.h>
 
 #include "kernels/frame/known_signals.h"
-#include "kernels/frame/phase_ramp.h"
+#include "kernels/sample_ops.h"
 #include "kernels/waveform/spans.h"
-#include "kernels/waveform/vector_ops.h"
 
 #include <algorithm>
 #include <cmath>
@@ -39,10 +38,14 @@ void path_moments(span<cf32> out,
 {
     const std::size_t orders = count_rows("out", out.size(), tones.size());
     std::fill(out.begin(), out.end(), cf32{});
+    const std::vector<cf32> ones(tones.size(), 1);
     std::vector<cf32> ramp(tones.size());
     for (const Path& path : paths) {
         const double delay = path.delay - origin;
-        phase_ramp(ramp, tones, -2 * pi * delay / static_cast<double>(period));
+        rotate_tones(ramp.data(),
+                     ones.data(),
+                     tones,
+                     -2 * pi * delay / static_cast<double>(period));
         cf32 factor(path.gain);
         for (std::size_t r = 0; r < orders; ++r) {
             for (std::size_t k = 0; k < ramp.size(); ++k) {
@@ -60,7 +63,7 @@ ChannelEstimator::ChannelEstimator(std::vector<int> tones,
     : d_tones(std::move(tones)), d_period(period),
       d_ifft(profile_size(d_tones, period), Fft::Direction::inverse),
       d_step(static_cast<double>(period) / static_cast<double>(d_ifft.size())),
-      d_ramp(d_tones.size()), d_turned(d_tones.size())
+      d_turned(d_tones.size())
 {
     require(before >= 0 && after >= 0 && before + after <= static_cast<double>(period),
             "the delays before and after the strongest path must be 0 or more, and span "
@@ -124,10 +127,10 @@ ChannelEstimator::strongest_delay(span<const cf32> response, double near, double
     const double middle = d_tones[d_tones.size() / 2];
     double delay = static_cast<double>(peak) * d_step;
     for (int iteration = 0; iteration < 2; ++iteration) {
-        phase_ramp(d_ramp, d_tones, w * delay);
+        rotate_tones(d_turned.data(), response.data(), d_tones, w * delay);
         cf64 c, first, second;
         for (std::size_t k = 0; k < d_tones.size(); ++k) {
-            const cf64 term(response[k] * d_ramp[k]);
+            const cf64 term(d_turned[k]);
             const double frequency = w * (d_tones[k] - middle);
             c += term;
             first += frequency * term;
@@ -142,12 +145,14 @@ ChannelEstimator::strongest_delay(span<const cf32> response, double near, double
     return delay;
 }
 
-/// Correlates with every candidate delay; d_ramp holds the anchor's.
-void ChannelEstimator::correlate(std::vector<cf64>& out, span<const cf32> response)
+/// Correlates with every candidate delay.
+void ChannelEstimator::correlate(std::vector<cf64>& out,
+                                 span<const cf32> response,
+                                 double anchor)
 {
     require_size("response", response.size(), d_tones.size());
-    vector_ops::multiply(
-        d_turned.data(), response.data(), d_ramp.data(), d_turned.size());
+    const double slope = 2 * pi * anchor / static_cast<double>(d_period);
+    rotate_tones(d_turned.data(), response.data(), d_tones, slope);
     const span<const cf32> profile = delay_profile(d_turned);
     out.assign(d_delays + 1, 0);
     for (std::size_t i = 0; i < d_delays; ++i) {
@@ -229,14 +234,13 @@ const ChannelEstimator::Fit& ChannelEstimator::fit(span<const cf32> response,
     d_chosen.clear();
     d_projections.clear();
 
-    phase_ramp(d_ramp, d_tones, 2 * pi * anchor / static_cast<double>(d_period));
-    correlate(d_match, response);
+    correlate(d_match, response, anchor);
     // No path is expected to be stronger than the whole, which keeps close ones tame.
     d_novel.assign(d_delays + 1, tones + std::min(noise / power, 1.0));
     d_novel.back() = 0;
     d_intruder_overlap.assign(d_delays + 1, 0);
     if (intruder != nullptr && intruder->variance > 0) {
-        correlate(d_intruder_overlap, intruder->shape);
+        correlate(d_intruder_overlap, intruder->shape, anchor);
         d_match.back() = inner_product(response, intruder->shape.data());
         d_novel.back() = energy_of(intruder->shape) + noise / intruder->variance;
         d_fit.residual -= choose(d_delays);

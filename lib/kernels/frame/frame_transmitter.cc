@@ -67,7 +67,7 @@ struct FrameTransmitter::State {
         grid.resize(rows * format.used().size());
         for (std::size_t pilot = 0; pilot * spacing < grid.size(); ++pilot) {
             const std::size_t cell = pilot * spacing;
-            grid[cell] = pilot_value(pilot);
+            grid[cell] = pilots[pilot];
             std::copy_n(symbols.data() + (cell - pilot),
                         std::min(spacing, grid.size() - cell) - 1,
                         grid.data() + cell + 1);
@@ -76,6 +76,7 @@ struct FrameTransmitter::State {
 
     FrameFormat format;
     std::vector<cf32> preamble;
+    Pilots pilots;
     Modulator modulator;
     HeaderCodec header_codec;
     PacketCodec codec;

@@ -1,8 +1,5 @@
 #include "kernels/frame/grid_receiver.h"
 
-#include "kernels/frame/known_signals.h"
-#include "kernels/waveform/vector_ops.h"
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -42,7 +39,9 @@ double time_to_first_row(const FrameFormat& format)
 GridReceiver::GridReceiver(const FrameFormat& format, const EqualizerSettings& settings)
     : d_format(format), d_columns(format.used().size()),
       d_demodulator(RowDemodulator::make(format, settings)),
-      d_first_row_time(time_to_first_row(format)), d_levers(d_columns), d_ramp(d_columns),
+      d_first_row_time(time_to_first_row(format)),
+      d_header_end(format.cell_of(FrameFormat::header_cells - 1) + 1),
+      d_header_cells(d_header_end), d_levers(d_columns),
       d_turned(d_demodulator->parts() * d_columns),
       d_decidable(d_columns), d_belief{ std::vector<cf32>(d_columns),
                                         std::vector<float>(d_columns) },
@@ -104,13 +103,13 @@ span<cf32> GridReceiver::cells_of(std::size_t row)
 void GridReceiver::correct_row(std::size_t row, double phase, double lag)
 {
     const double left = lag - static_cast<double>(d_followed[row]);
-    phase_ramp(d_ramp,
-               d_format.frequencies(),
-               2 * pi * left / static_cast<double>(d_format.used().fft_size()),
-               -phase - d_centre * lag);
+    const double slope = 2 * pi * left / static_cast<double>(d_format.used().fft_size());
     for (std::size_t first = 0; first < d_turned.size(); first += d_columns) {
-        vector_ops::multiply(
-            &d_turned[first], &values_of(row)[first], d_ramp.data(), d_columns);
+        rotate_tones(&d_turned[first],
+                     &values_of(row)[first],
+                     d_format.frequencies(),
+                     slope,
+                     -phase - d_centre * lag);
     }
     d_demodulator->to_symbols(cells_of(row), d_turned);
 }
@@ -118,27 +117,24 @@ void GridReceiver::correct_row(std::size_t row, double phase, double lag)
 void GridReceiver::believe(std::size_t row, const Content& content)
 {
     const span<const cf32> cells = cells_of(row);
-    const Constellation& qpsk = Constellation::of(Modulation::qpsk);
-    (content.constellation != nullptr ? *content.constellation : qpsk)
-        .nearest(d_belief.symbols, cells);
+    if (content.constellation != nullptr) {
+        content.constellation->nearest(d_belief.symbols, cells);
+    }
     d_belief.trust = d_decidable;
 
     const std::size_t first = row * d_columns, spacing = d_format.pilot_spacing();
-    const std::size_t header_end = d_format.cell_of(FrameFormat::header_cells - 1) + 1;
-    for (std::size_t cell = first; cell < std::min(header_end, first + d_columns);
-         ++cell) {
-        const std::size_t u = cell - first;
-        if (content.header.empty()) {
-            qpsk.nearest({ &d_belief.symbols[u], 1 }, cells.subspan(u, 1));
-        } else if (cell % spacing != 0) {
-            d_belief.symbols[u] = content.header[cell - cell / spacing - 1];
-        }
-        d_belief.trust[u] = content.header.empty() ? 0 : 1;
+    if (first < d_header_end) {
+        const std::size_t count = std::min(d_header_end - first, d_columns);
+        const bool known = !content.header.empty();
+        std::copy_n(known ? &d_header_cells[first] : cells.data(),
+                    count,
+                    d_belief.symbols.begin());
+        std::fill_n(d_belief.trust.begin(), count, known ? 1 : 0);
     }
     for (std::size_t pilot = (first + spacing - 1) / spacing;
          pilot * spacing < first + d_columns;
          ++pilot) {
-        d_belief.symbols[pilot * spacing - first] = pilot_value(pilot);
+        d_belief.symbols[pilot * spacing - first] = d_pilots[pilot];
         d_belief.trust[pilot * spacing - first] = 1;
     }
 }
@@ -212,9 +208,13 @@ void GridReceiver::settle(const Content& content)
     d_errors.assign(d_columns, 0);
     for (std::size_t row = 0; row < d_rows; ++row) {
         correct_row(row, phases[row + 1], lags[row + 1]);
+        if (content.constellation == nullptr) {
+            continue;
+        }
         believe(row, content);
-        for (std::size_t u = 0; u < d_columns; ++u) {
-            d_errors[u] += power_of(cells_of(row)[u] - d_belief.symbols[u]);
+        const span<const cf32> cells = cells_of(row);
+        for (std::size_t u = 0; u < cells.size(); ++u) {
+            d_errors[u] += power_of(cells[u] - d_belief.symbols[u]);
         }
     }
     if (d_demodulator->spreads()) {
@@ -226,7 +226,7 @@ void GridReceiver::settle(const Content& content)
     // interferer, a channel that moves. Wrong decisions hide errors, so they can only
     // lower a weight.
     d_column_weights = d_demodulator->symbol_snr();
-    for (std::size_t u = 0; u < d_columns && content.constellation != nullptr; ++u) {
+    for (std::size_t u = 0; u < d_columns; ++u) {
         const float excess = (d_errors[u] * d_column_weights[u] + noise_prior_rows) /
                              (static_cast<float>(d_rows) + noise_prior_rows);
         d_column_weights[u] /= std::max(1.0F, excess);
@@ -255,8 +255,14 @@ void GridReceiver::receive(span<const cf32> baseband, const Content& content)
 {
     d_rows = d_format.rows(content.packet_symbols);
     d_followed.resize(d_rows);
-    d_values.resize(d_rows * d_turned.size());
-    d_cells.resize(d_rows * d_columns);
+    d_values.resize(std::max(d_values.size(), d_rows * d_turned.size()));
+    d_cells.resize(std::max(d_cells.size(), d_rows * d_columns));
+    const std::size_t run = d_format.pilot_spacing() - 1;
+    for (std::size_t index = 0; index < content.header.size(); index += run) {
+        std::copy_n(&content.header[index],
+                    std::min(run, content.header.size() - index),
+                    &d_header_cells[d_format.cell_of(index)]);
+    }
 
     const float room =
         content.constellation != nullptr ? content.constellation->half_distance() : 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kernels/frame/known_signals.h"
 #include "kernels/frame/line_tracker.h"
 #include "kernels/frame/row_demodulator.h"
 
@@ -51,8 +52,11 @@ private:
 
     FrameFormat d_format;
     std::size_t d_columns;
+    Pilots d_pilots;
     std::unique_ptr<RowDemodulator> d_demodulator;
-    double d_first_row_time; ///< in rows, from the middle of the preamble
+    double d_first_row_time;  ///< in rows, from the middle of the preamble
+    std::size_t d_header_end; ///< the first cell after it
+    std::vector<cf32> d_header_cells;
 
     double d_arrival = 0;
     double d_centre = 0;         ///< the band's, weighted by SNR, in radians per sample
@@ -62,7 +66,7 @@ private:
 
     std::size_t d_rows = 0;
     std::vector<std::ptrdiff_t> d_followed; ///< by the window, for each row
-    std::vector<cf32> d_values, d_cells, d_ramp, d_turned;
+    std::vector<cf32> d_values, d_cells, d_turned;
     std::vector<float> d_decidable, d_errors, d_column_weights;
     RowBelief d_belief;
     PhaseEvidence d_evidence;

@@ -1,12 +1,12 @@
 #include "kernels/frame/known_signals.h"
 
 #include "kernels/coding/bits.h"
-#include "kernels/frame/phase_ramp.h"
+#include "kernels/sample_ops.h"
 
 #include <gnuradio/relay/kernels/fft.h>
 
 #include <algorithm>
-#include <array>
+
 #include <cmath>
 
 namespace gr::relay::kernels {
@@ -39,17 +39,12 @@ std::vector<cf32> cubic_phases(std::size_t count, std::size_t bend, double ampli
 
 } // namespace
 
-cf32 pilot_value(std::size_t index)
+Pilots::Pilots()
 {
-    static const auto values = [] {
-        Xorshift random(pilot_seed);
-        std::array<cf32, 256> table;
-        for (cf32& value : table) {
-            value = Constellation::of(Modulation::qpsk).points()[random.below(4)];
-        }
-        return table;
-    }();
-    return values[index % values.size()];
+    Xorshift random(pilot_seed);
+    for (cf32& value : d_values) {
+        value = Constellation::of(Modulation::qpsk).points()[random.below(4)];
+    }
 }
 
 std::vector<cf32> preamble_tones(const FrameFormat& format)

@@ -2,13 +2,22 @@
 
 #include <gnuradio/relay/kernels/frame_format.h>
 
+#include <array>
 #include <vector>
 
 /// The parts of a burst that a receiver knows beforehand.
 namespace gr::relay::kernels {
 
-/// The QPSK value of the frame's pilot number `index`.
-cf32 pilot_value(std::size_t index);
+/// The QPSK values of a frame's pilots, by their number.
+class Pilots
+{
+public:
+    Pilots();
+    cf32 operator[](std::size_t index) const { return d_values[index % d_values.size()]; }
+
+private:
+    std::array<cf32, 256> d_values;
+};
 
 /// The amplitude of each preamble tone. Together they have the mean power of the grid.
 ///

@@ -4,8 +4,6 @@
 #include "kernels/frame/repetition_scanner.h"
 #include "kernels/waveform/spans.h"
 
-#include <gnuradio/relay/kernels/alignment.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -50,7 +48,11 @@ void take_baseband(span<cf32> out,
 {
     copy_window(out, samples, first);
     if (carrier != 0) {
-        align(out, out, { 0, -carrier, -carrier * static_cast<double>(first) });
+        const double turn = -2 * pi * carrier;
+        rotate(out.data(),
+               out,
+               std::polar(1.0, turn * static_cast<double>(first)),
+               std::polar(1.0, turn));
     }
 }
 
@@ -121,9 +123,11 @@ double Synchronizer::match(span<const cf32> samples, std::ptrdiff_t start, doubl
 {
     d_window.resize(d_preamble.size());
     take_baseband(d_window, samples, start, carrier);
-    const auto limit = static_cast<float>(4 * d_folded_power);
-    for (cf32& sample : d_window) {
-        sample *= limit / std::max(limit, power_of(sample));
+    const auto limit = static_cast<float>(12 * d_folded_power);
+    if (2 * sum_samples(d_window).peak > limit) {
+        for (cf32& sample : d_window) {
+            sample *= limit / std::max(limit, power_of(sample));
+        }
     }
     return power_of(inner_product(d_window, d_preamble.data())) /
            (d_folded_power * static_cast<double>(d_preamble.size()) / d_dc_variance);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/frame/phase_ramp.h"
+#include "kernels/sample_ops.h"
 
 #include <gnuradio/relay/kernels/channel_estimator.h>
 #include <gnuradio/relay/kernels/frame_format.h>

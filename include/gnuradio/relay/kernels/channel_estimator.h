@@ -80,7 +80,7 @@ public:
 private:
     using cf64 = std::complex<double>;
 
-    void correlate(std::vector<cf64>& out, span<const cf32> response);
+    void correlate(std::vector<cf64>& out, span<const cf32> response, double anchor);
     cf64 gram(std::size_t row, std::size_t column) const;
     double choose(std::size_t candidate);
     void solve(double anchor);
@@ -94,7 +94,7 @@ private:
     std::vector<cf64> d_overlap; ///< of two candidates, by their distance
     std::vector<double> d_price; ///< the units of noise that a candidate must explain
 
-    std::vector<cf32> d_ramp, d_turned;
+    std::vector<cf32> d_turned;
     std::vector<cf64> d_intruder_overlap;
     std::vector<cf64> d_match;    ///< of each candidate with what is unexplained
     std::vector<double> d_novel;  ///< each candidate's energy outside the chosen ones

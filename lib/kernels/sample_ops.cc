@@ -1,0 +1,190 @@
+#include "kernels/sample_ops.h"
+
+#include <algorithm>
+#include <array>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/sample_ops.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::relay::kernels::HWY_NAMESPACE {
+namespace {
+
+// Each function takes as many whole vectors as there are, and returns the number of
+// samples in them. Lanes alternate between I and Q.
+
+#if HWY_TARGET == HWY_SCALAR
+
+std::size_t rotate_vectors(cf32*, span<const cf32>, cf64&, cf64, cf32)
+{
+    return 0;
+}
+std::size_t product_vectors(cf64&, span<const cf32>, const cf32*)
+{
+    return 0;
+}
+std::size_t sum_vectors(SampleSums&, span<const cf32>)
+{
+    return 0;
+}
+
+#else
+
+namespace hn = hwy::HWY_NAMESPACE;
+constexpr std::size_t most_samples = 8;
+using Floats = hn::CappedTag<float, 2 * most_samples>;
+using Vector = hn::Vec<Floats>;
+
+HWY_INLINE Vector load(const cf32* samples)
+{
+    return hn::LoadU(Floats(), reinterpret_cast<const float*>(samples));
+}
+
+HWY_INLINE Vector repeated(cf32 value)
+{
+    return hn::OddEven(hn::Set(Floats(), value.imag()), hn::Set(Floats(), value.real()));
+}
+
+HWY_INLINE Vector times(Vector a, Vector b)
+{
+    const Vector imaginary = hn::DupOdd(b);
+    return hn::MulAdd(hn::Reverse2(Floats(), a),
+                      hn::OddEven(imaginary, hn::Neg(imaginary)),
+                      hn::Mul(a, hn::DupEven(b)));
+}
+
+/// The sums of the even and of the odd lanes.
+template <class D>
+HWY_INLINE cf64 pair_sum(D d, hn::Vec<D> values)
+{
+    return { hn::GetLane(hn::SumOfLanes(d, hn::OddEven(hn::Zero(d), values))),
+             hn::GetLane(hn::SumOfLanes(d, hn::OddEven(values, hn::Zero(d)))) };
+}
+
+/// The phasor advances in double, once per vector, so no error builds up.
+std::size_t
+rotate_vectors(cf32* out, span<const cf32> in, cf64& phasor, cf64 step, cf32 offset)
+{
+    const std::size_t width = hn::Lanes(Floats()) / 2;
+    std::array<cf32, most_samples> steps;
+    cf64 stride = 1, now = phasor;
+    for (std::size_t i = 0; i < width; ++i, stride *= step) {
+        steps[i] = cf32(stride);
+    }
+    const Vector within = load(steps.data()), taken = repeated(offset);
+    std::size_t i = 0;
+    for (; i + width <= in.size(); i += width, now *= stride) {
+        const Vector turned = times(hn::Sub(load(&in[i]), taken), within);
+        hn::StoreU(times(turned, repeated(cf32(now))),
+                   Floats(),
+                   reinterpret_cast<float*>(out + i));
+    }
+    phasor = now;
+    return i;
+}
+
+std::size_t product_vectors(cf64& sum, span<const cf32> a, const cf32* b)
+{
+    const Floats d;
+    const std::size_t width = hn::Lanes(d) / 2;
+    Vector straight = hn::Zero(d), crossed = hn::Zero(d);
+    std::size_t i = 0;
+    for (; i + width <= a.size(); i += width) {
+        straight = hn::MulAdd(load(&a[i]), load(b + i), straight);
+        crossed = hn::MulAdd(load(&a[i]), hn::Reverse2(d, load(b + i)), crossed);
+    }
+    const cf64 real = pair_sum(d, straight), imaginary = pair_sum(d, crossed);
+    sum = { real.real() + real.imag(), imaginary.imag() - imaginary.real() };
+    return i;
+}
+
+std::size_t sum_vectors([[maybe_unused]] SampleSums& sums,
+                        [[maybe_unused]] span<const cf32> samples)
+{
+    std::size_t i = 0;
+#if HWY_HAVE_FLOAT64
+    const hn::ScalableTag<double> d;
+    const hn::Rebind<float, decltype(d)> narrow;
+    const std::size_t width = hn::Lanes(d) / 2;
+    auto sum = hn::Zero(d), energy = hn::Zero(d), peak = hn::Zero(d);
+    for (; i + width <= samples.size(); i += width) {
+        const auto parts = hn::PromoteTo(
+            d, hn::LoadU(narrow, reinterpret_cast<const float*>(&samples[i])));
+        const auto squares = hn::Mul(parts, parts);
+        sum = hn::Add(sum, parts);
+        energy = hn::Add(energy, squares);
+        peak = hn::Max(peak, squares);
+    }
+    sums = { pair_sum(d, sum),
+             hn::GetLane(hn::SumOfLanes(d, energy)),
+             hn::GetLane(hn::MaxOfLanes(d, peak)) };
+#endif
+    return i;
+}
+
+#endif
+
+} // namespace
+} // namespace gr::relay::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::relay::kernels {
+namespace {
+HWY_EXPORT(rotate_vectors);
+HWY_EXPORT(product_vectors);
+HWY_EXPORT(sum_vectors);
+} // namespace
+
+void rotate(cf32* out, span<const cf32> in, cf64 first, cf64 step, cf32 offset)
+{
+    std::size_t i = HWY_DYNAMIC_DISPATCH(rotate_vectors)(out, in, first, step, offset);
+    for (; i < in.size(); ++i, first *= step) {
+        out[i] = (in[i] - offset) * cf32(first);
+    }
+}
+
+void rotate_tones(
+    cf32* out, const cf32* in, span<const int> tones, double slope, double phase)
+{
+    const cf64 step = std::polar(1.0, slope);
+    for (std::size_t first = 0, end = 0; first < tones.size(); first = end) {
+        for (end = first + 1; end < tones.size() && tones[end] == tones[end - 1] + 1;) {
+            ++end;
+        }
+        rotate(out + first,
+               { in + first, end - first },
+               std::polar(1.0, phase + slope * tones[first]),
+               step);
+    }
+}
+
+cf64 inner_product(span<const cf32> a, const cf32* b)
+{
+    cf64 sum;
+    std::size_t i = HWY_DYNAMIC_DISPATCH(product_vectors)(sum, a, b);
+    for (; i < a.size(); ++i) {
+        sum += cf64(a[i] * std::conj(b[i]));
+    }
+    return sum;
+}
+
+SampleSums sum_samples(span<const cf32> samples)
+{
+    SampleSums sums;
+    std::size_t i = HWY_DYNAMIC_DISPATCH(sum_vectors)(sums, samples);
+    for (; i < samples.size(); ++i) {
+        const cf64 sample = samples[i];
+        sums.sum += sample;
+        sums.energy += power_of(sample);
+        sums.peak = std::max(
+            { sums.peak, sample.real() * sample.real(), sample.imag() * sample.imag() });
+    }
+    return sums;
+}
+
+} // namespace gr::relay::kernels
+#endif
