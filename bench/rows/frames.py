@@ -26,6 +26,7 @@ from harness import Row, check, cpu_seconds, load_driver
 USED, FFT_SIZE, PREFIX = 72, 128, 32
 CARRIER_OFFSET = 0.3 / FFT_SIZE
 LONG, SHORT = 1200, 200
+STOCK_LONGEST = 400  # ofdm_tx stops with "Buffer too small" at 500 bytes
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,7 @@ def _stock_bursts(payloads: Sequence[bytes]) -> list[Values]:
 
     top, sink = gr.top_block(), blocks.vector_sink_c()
     source = blocks.vector_source_b(list(b"".join(payloads)))
-    cutter = blocks.stream_to_tagged_stream(1, 1, SHORT, "packet_len")
+    cutter = blocks.stream_to_tagged_stream(1, 1, len(payloads[0]), "packet_len")
     top.connect(
         source,
         cutter,
@@ -140,7 +141,7 @@ def _stock_bursts(payloads: Sequence[bytes]) -> list[Values]:
     return np.split(np.array(sink.data(), np.complex64), len(payloads))
 
 
-def _flowgraph_rate(bursts: list[Values], stock: bool) -> float:
+def _flowgraph_rate(bursts: list[Values], size: int, stock: bool) -> float:
     """Run the bursts through a fresh receiver, and return MS/s over all of its threads."""
     from gnuradio import blocks, digital, gr
 
@@ -155,20 +156,27 @@ def _flowgraph_rate(bursts: list[Values], stock: bool) -> float:
     start = time.process_time()
     top.run()
     seconds = time.process_time() - start
-    whole = sink.nitems_read(0) // SHORT if stock else chain.counters()["ok"]
+    whole = sink.nitems_read(0) // size if stock else chain.counters()["ok"]
     check(whole >= 0.95 * len(bursts), f"only {whole} of {len(bursts)} packets arrived")
     return len(stream) / 1e6 / seconds
 
 
-def receiver_flowgraph() -> Row:
-    payloads = _payloads(100, SHORT)
-    our_bursts = list(map(_ours("ofdm").transmit, payloads)) * 10
-    stock_bursts = list(map(_unit_energy, _stock_bursts(payloads))) * 4
+def _flowgraph_rates(size: int) -> list[float]:
+    payloads = _payloads(20_000 // size, size)
+    ours = list(map(_ours("ofdm").transmit, payloads)) * 10
+    stock = list(map(_unit_energy, _stock_bursts(payloads))) * 2
     turns = [
-        (_flowgraph_rate(our_bursts, False), _flowgraph_rate(stock_bursts, True)) for _ in range(5)
+        (_flowgraph_rate(ours, size, stock=False), _flowgraph_rate(stock, size, stock=True))
+        for _ in range(5)
     ]
-    ours, peer = map(statistics.median, zip(*turns, strict=True))
-    return Row("receiver-flowgraph", ours, peer, "GNU Radio ofdm_rx", "MS/s", 20)
+    return [statistics.median(rates) for rates in zip(*turns, strict=True)]
+
+
+def receiver_flowgraph() -> Row:
+    ours, peer = _flowgraph_rates(STOCK_LONGEST)
+    ours_short, peer_short = _flowgraph_rates(SHORT)
+    details: dict[str, float | str] = {"ratio_at_200_bytes": ours_short / peer_short}
+    return Row("receiver-flowgraph", ours, peer, "GNU Radio ofdm_rx", "MS/s", 20, details=details)
 
 
 def _ideal_sensitivity_db() -> float:

@@ -1,6 +1,5 @@
 #include "blocks/frame_meta.h"
 
-#include "blocks/slot_meta.h"
 #include "blocks/time_tags.h"
 
 #include <climits>
@@ -17,8 +16,7 @@ bool has(const metadata& meta, const char* key)
 
 long number_in(const metadata& meta, const char* key, long otherwise, long largest)
 {
-    const long value =
-        whole_number(meta.dictionary(), key, has(meta, key) ? -1 : otherwise);
+    const long value = meta.whole_number(key, has(meta, key) ? -1 : otherwise);
     if (value < 0 || value > largest) {
         throw std::invalid_argument(std::string("the metadata's ") + key +
                                     " must be a whole number from 0 to " +
@@ -29,7 +27,7 @@ long number_in(const metadata& meta, const char* key, long otherwise, long large
 
 std::optional<long> sample_in(const metadata& meta)
 {
-    const long sample = whole_number(meta.dictionary(), "sample", LONG_MAX);
+    const long sample = meta.whole_number("sample", LONG_MAX);
     return sample < LONG_MAX / 2 && sample > LONG_MIN / 2 ? std::optional(sample)
                                                           : std::nullopt;
 }

@@ -7,13 +7,17 @@
 
 namespace gr::relay {
 
-inline long whole_number(const pmt::pmt_t& meta, const char* key, long otherwise)
+inline long whole_number_of(const pmt::pmt_t& value, long otherwise)
 {
-    const pmt::pmt_t value = pmt::dict_ref(meta, pmt::mp(key), pmt::PMT_NIL);
     if (pmt::is_uint64(value)) {
         return static_cast<long>(pmt::to_uint64(value));
     }
     return pmt::is_integer(value) ? pmt::to_long(value) : otherwise;
+}
+
+inline long whole_number(const pmt::pmt_t& meta, const char* key, long otherwise)
+{
+    return whole_number_of(pmt::dict_ref(meta, pmt::mp(key), pmt::PMT_NIL), otherwise);
 }
 
 inline kernels::alignment alignment_in(const pmt::pmt_t& meta)

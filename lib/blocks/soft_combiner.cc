@@ -1,5 +1,4 @@
 #include "blocks/frame_meta.h"
-#include "blocks/slot_meta.h"
 
 #include <gnuradio/relay/soft_combiner.h>
 
@@ -35,9 +34,7 @@ private:
 
     static std::optional<identity> identity_in(const metadata& meta)
     {
-        const auto number = [&](const char* key) {
-            return whole_number(meta.dictionary(), key, -1);
-        };
+        const auto number = [&](const char* key) { return meta.whole_number(key, -1); };
         if (number("round") >= 0) {
             return identity{ -1, number("round") };
         }
