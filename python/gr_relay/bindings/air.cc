@@ -15,7 +15,7 @@ using gr::relay::kernels::Medium;
 using gr::relay::kernels::Oscillator;
 using gr::relay::kernels::Paths;
 using gr::relay::kernels::require;
-using py::literals::operator""_a;
+using namespace py::literals;
 using std::int64_t, std::size_t, std::string, std::uint64_t, std::vector;
 using unlocked = py::call_guard<py::gil_scoped_release>;
 

@@ -6,7 +6,7 @@
 
 namespace py = pybind11;
 using namespace gr::relay;
-using py::literals::operator""_a;
+using namespace py::literals;
 
 template <typename Block>
 using block_class =

@@ -69,7 +69,7 @@ array<cf32> jakes_gains(const array<std::uint64_t>& seeds,
 
 PYBIND11_MODULE(channel, module)
 {
-    using py::literals::operator""_a;
+    using namespace py::literals;
     module.def(
         "gaussian_noise", &noise, "shape"_a, "seed"_a, "power"_a = 1.0F, "first"_a = 0);
     module.def("convolve", &convolve, "samples"_a, "taps"_a, "length"_a);
