@@ -50,6 +50,13 @@ def test_a_megabyte_arrives_whole(tmp_path, relay, sync, faults):
         assert bool(node["overflows"]) == bool(node["late_bursts"]) == bool(faults)
 
 
+@pytest.mark.acceptance
+def test_a_relay_with_two_channels_separates_two_senders(tmp_path):
+    report = transfer(tmp_path, "scfdma-two-way", FAULTS, (50_000, 40_000), options=VIRTUAL_USRP)
+    assert len(report["flows"]) == 2
+    assert counters(report, "relay")["overflows"]
+
+
 @in_namespace
 def test_the_hardware_path_runs_with_no_promises_on_a_paced_air(tmp_path):
     """To these nodes the plug-in is any USRP: they know of no air, and nothing waits for them."""
