@@ -38,6 +38,8 @@ _EXPORTS = {
         "soft_combiner",
     ],
     "phy.burst_blocks": ["burst_receiver", "burst_transmitter"],
+    "phy.compute_forward": ["ComputeForward"],
+    "phy.compute_forward_block": ["compute_forward"],
     "phy.constellation": ["Constellation"],
     "phy.echo": ["EchoCanceller"],
     "phy.echo_block": ["echo_canceller"],

@@ -54,9 +54,13 @@ class Pilots:
 
     def insert(self, port: int, data: NDArray[np.generic]) -> Values:
         """Return a port's rows ``[rows, U]`` for its data rows, which are real in FBMC."""
+        return self.around(data, self.values[port])
+
+    def around(self, data: NDArray[np.generic], pilots: NDArray[np.float32]) -> Values:
+        """As :meth:`insert`, with any real pilot values ``[pilot rows, U]``."""
         grid = np.zeros((self.rows, data.shape[-1]), np.complex64)
         grid[self.data_rows] = data
-        grid[self.pilot_rows] = self.values[port]
+        grid[self.pilot_rows] = pilots
         if isinstance(self._waveform, Fbmc):
             leakage = self._waveform.analyze(self._waveform.synthesize(grid))[self.pilot_rows].imag
             helpers = (leakage @ self._cancel).reshape(len(leakage), len(_HELPERS), -1)

@@ -105,8 +105,12 @@ class SharedSlot:
 
     def symbols(self, values: ArrayLike) -> Values:
         """Undo :meth:`arrange` on equalised values, giving ``[..., n_symbols]``."""
-        rows = unstagger(values) if isinstance(self.waveform, Fbmc) else np.asarray(values)
-        return self._flat(rows).astype(np.complex64, copy=False)
+        return self._flat(self.symbol_grid(values))
+
+    def symbol_grid(self, values: ArrayLike) -> Values:
+        """Return equalised data rows as QAM symbols ``[..., symbol_rows, U]``."""
+        rows = unstagger(values) if isinstance(self.waveform, Fbmc) else values
+        return np.asarray(rows, np.complex64)
 
     def weights(self, weights: ArrayLike) -> NDArray[np.float32]:
         """Return the SINRs ``[..., S, U]`` of S stretches of time as ``[..., n_symbols]``."""
@@ -123,6 +127,15 @@ class SharedSlot:
                 raise InputError(f"ports 0 to {self.ports - 1} each send one vector of symbols")
             grid[self.training.rows :] = self._pilots.insert(port, self.arrange(symbols))
         return grid
+
+    def weighted_grid(self, weights: NDArray[np.float32], symbols: ArrayLike) -> Values:
+        """Return the grid of symbols that are a sum of the ports' with real weights ``[K, U]``.
+
+        Every port's training and pilots go in with its weight, for a relay that knows only the sum.
+        """
+        head = sum(weights[port] * self.training.grid(port) for port in range(self.ports))
+        pilots = (weights[:, None] * self._pilots.values).sum(0)
+        return np.concatenate([head, self._pilots.around(self.arrange(symbols), pilots)])
 
     def modulate(self, grid: ArrayLike) -> Values:
         """Turn grids ``[..., rows, U]`` into bursts ``[..., samples]``."""

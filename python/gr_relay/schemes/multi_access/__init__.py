@@ -1,0 +1,22 @@
+"""Two sources send at once, and a relay helps the destination to tell them apart.
+
+After section 3.5 of A. Cipriano (ed.), "Evaluation of relaying strategies", EMPhAtiC D7.1.
+"""
+
+from gr_relay.schemes.multi_access import radio
+from gr_relay.schemes.multi_access.settings import MultiAccessSettings
+from gr_relay.schemes.multi_access.simulation import MultiAccessSimulation
+from gr_relay.schemes.scheme import Scheme
+
+SCHEME = Scheme(
+    name="multi-access",
+    summary="Two sources at once; the relay amplifies, decodes or computes their sum, or chooses",
+    settings=MultiAccessSettings,
+    simulation=MultiAccessSimulation,
+    network=radio.network,
+    role=radio.role,
+    radio_defaults={
+        "active_subcarriers": lambda settings: 2 * (settings.subcarriers * 9 // 32),  # 72 of 128
+        "air.fading": "continuous",
+    },
+)
