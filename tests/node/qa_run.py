@@ -108,6 +108,7 @@ def test_a_hopeless_run_ends_by_itself_and_says_where(tmp_path, settings, snr_db
         (["--send", "absent.bin"], "absent.bin: No such file"),
         (["--set", "duplex=full"], "Use duplex=half"),
         (["--set", "csi=perfect"], "radios estimate"),
+        (["--radio", "usrp", *sets("radio.frequency=915M radio.args=type=none")], "both name"),
         (["--send", __file__, "--send", __file__], "only 1 flow"),
         (["--send", __file__, "--out", __file__], "it is a file"),
     ],
@@ -116,6 +117,16 @@ def test_bad_input_is_refused_before_anything_starts(words, cause):
     status, _, errors = command("run", "one-way", *words)
     assert status == 2
     assert cause in errors and "Traceback" not in errors
+
+
+@pytest.mark.parametrize(("relay", "warnings"), [("af", 1), ("df", 0)])
+def test_a_prefix_that_two_amplified_hops_exceed_is_warned_of(tmp_path, relay, warnings):
+    options = sets(f"waveform=ofdm cyclic_prefix=16 relay={relay} air.channel=etu")
+    _, _, errors = command("run", "one-way", *options, "--send", __file__, "--out", tmp_path)
+    assert errors.count("prefix") == warnings
+    assert (
+        errors.count("prefix is 16 samples, but the channel in slot 'relay' is 20 long") == warnings
+    )
 
 
 def start_long_run(start, folder):
@@ -167,7 +178,10 @@ def test_a_killed_node_is_named(tmp_path):
 def test_two_runs_at_once_do_not_meet(tmp_path):
     files = random_files(tmp_path, 50_000, 50_000)
     with processes() as start:
-        runs = [start(*GR_RELAY, "run", "one-way", "--send", f, "--out", tmp_path / "out") for f in files]
+        runs = [
+            start(*GR_RELAY, "run", "one-way", "--send", f, "--out", tmp_path / "out")
+            for f in files
+        ]
         assert [ending(run)[0] for run in runs] == [0, 0]
     for file in files:
         assert (tmp_path / "out" / file.name).read_bytes() == file.read_bytes()

@@ -27,6 +27,7 @@ __all__ = [
     "refuse_radio_overrides",
     "report_radio_changes",
     "scenario_from",
+    "warn_of_short_prefixes",
     "whole_number",
 ]
 
@@ -155,3 +156,12 @@ def report_radio_changes(scenario: Scenario) -> None:
     changes = [f"{key}={as_typed(value)}" for key, value in scenario.radio_changes.items()]
     if changes:
         note(f"Radio defaults: {' '.join(changes)}")
+
+
+def warn_of_short_prefixes(scenario: Scenario) -> None:
+    """Only the virtual air's channels are known beforehand."""
+    from gr_relay.schemes.prefixes import prefix_warnings
+
+    if scenario.radio.uses_air:
+        for warning in prefix_warnings(scenario.network(), scenario.radio.rate):
+            note(f"Warning: {warning}.")

@@ -16,7 +16,7 @@ from gr_relay.node.node import radio_port
 from gr_relay.node.outcome import Outcome
 from gr_relay.node.payloads import pcap
 from gr_relay.node.plan import Plan
-from gr_relay.radio.port import check_port
+from gr_relay.radio.port import check_devices_differ, check_port
 from gr_relay.scenario import Scenario
 
 REFRESH_SECONDS = 0.2
@@ -69,8 +69,10 @@ def launch(
 def _deal(scenario: Scenario, job: Job, folder: Path) -> dict[str, Job]:
     """Check all that can be checked before a process starts, and give each node its share."""
     network = Plan.of(scenario).network
-    for name in network.names:
-        check_port(radio_port(scenario, name))
+    ports = [radio_port(scenario, name) for name in network.names]
+    for port in ports:
+        check_port(port)
+    check_devices_differ(ports)
     job.check_ends_match()
     job.check(receives=bool(job.send))
     sends = dict(zip(network.flows, job.sends_for(len(network.flows)), strict=False))

@@ -202,7 +202,6 @@ def radio_port(scenario: Scenario, name: str, record: str | None = None) -> Radi
         settings=scenario.radio_of(name),
         air_address=scenario.air.address,
         air_key=scenario.air.key,
-        air_lockstep=scenario.air.mode == "lockstep",
         tx_antennas=station.tx_antennas,
         rx_antennas=station.rx_antennas,
         tx_band=station.tx_band,

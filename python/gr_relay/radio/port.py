@@ -1,6 +1,6 @@
 """What the radio blocks need to know of a node, and the checks that precede a run."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
@@ -18,7 +18,6 @@ class RadioPort:
     settings: RadioSettings = field(default_factory=RadioSettings)
     air_address: str = DEFAULT_ADDRESS
     air_key: Path | None = None
-    air_lockstep: bool = False
     tx_antennas: int = 1
     rx_antennas: int = 1
     tx_band: int = 0
@@ -61,6 +60,19 @@ def check_port(port: RadioPort) -> None:
             f"node {port.name} has {antennas} antennas but 'channels' lists "
             f"{len(port.channels)}; give one channel for each"
         )
+
+
+def check_devices_differ(ports: Iterable[RadioPort]) -> None:
+    """Raise `InputError` if two nodes name the same USRP."""
+    owners: dict[str, str] = {}
+    for port in ports:
+        if port.settings.kind == "usrp":
+            owner = owners.setdefault(port.settings.args.strip(" ,"), port.name)
+            if owner != port.name:
+                raise InputError(
+                    f"{owner} and {port.name} both name the device {port.settings.args!r}; "
+                    f"set nodes.{port.name}.args to one of its own"
+                )
 
 
 def _check_hardware(port: RadioPort) -> None:

@@ -61,6 +61,10 @@ class Slot:
     listeners: tuple[str, ...]
     waits: bool = True
     """Whether its senders need the round's earlier slots, a turnaround ago, to fill it."""
+    prefix: int | None = None
+    """Samples of cyclic prefix in its symbols, if they have one: a longer channel is warned of."""
+    amplified: bool = False
+    """Whether its senders pass on samples as they heard them, with the channel still in them."""
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,7 @@ def main(args: argparse.Namespace) -> int:
     results.check_outputs(args)
     measurement = Measurement(scenario, snrs, gains, args.packets, args.out)
     common.report_radio_changes(scenario)
+    common.warn_of_short_prefixes(scenario)
     try:
         with progress_bar("Measuring", measurement.total, "packets") as show:
             measurement.run(show, common.note)

@@ -29,6 +29,7 @@ def main(args: argparse.Namespace) -> int:
     scenario = common.scenario_from(args, on_air=True)
     flows = len(scenario.network().flows)
     common.report_radio_changes(scenario)
+    common.warn_of_short_prefixes(scenario)
     with job_from(args, flows, flows) as job, tempfile.TemporaryDirectory() as folder:
         job = job if job.send else _with_sample_file(job, Path(folder), scenario.seed)
         with progress_bar("Sending", job.file_bytes(flows), "bytes") as show:

@@ -37,10 +37,11 @@ def network(scenario: Scenario) -> Network:
         profile = delay_profile(settings.channel)
         return Link(sender, receiver, profile, 10 * math.log10(gain), settings.timing_offset)
 
+    prefix = None if settings.waveform == "fbmc" else settings.cyclic_prefix
     direct = link(SOURCE, DESTINATION, 1.0)
     if settings.relay == "none":
         names, links = [SOURCE, DESTINATION], [direct]
-        slots = [Slot(SOURCE, samples, (SOURCE,), (DESTINATION,))]
+        slots = [Slot(SOURCE, samples, (SOURCE,), (DESTINATION,), prefix=prefix)]
     else:
         first, second = settings.hop_gains
         names = [SOURCE, RELAY, DESTINATION]
@@ -48,8 +49,15 @@ def network(scenario: Scenario) -> Network:
         links += [direct] if settings.direct_link else []
         listeners = (RELAY, DESTINATION) if settings.direct_link else (RELAY,)
         slots = [
-            Slot(SOURCE, samples, (SOURCE,), listeners),
-            Slot(RELAY, samples, (RELAY,), (DESTINATION,)),
+            Slot(SOURCE, samples, (SOURCE,), listeners, prefix=prefix),
+            Slot(
+                RELAY,
+                samples,
+                (RELAY,),
+                (DESTINATION,),
+                prefix=prefix,
+                amplified=settings.relay == "af",
+            ),
         ]
     return Network(tuple(map(Station, names)), tuple(links), (FLOW,), tuple(slots), SOURCE, frames)
 
@@ -67,11 +75,13 @@ def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
             "Use direct_channel=single."
         )
     if scenario.is_given("csi"):
-        raise InputError("csi=perfect is for `simulate`: radios estimate their channels. Remove it.")
+        raise InputError(
+            "csi=perfect is for `simulate`: radios estimate their channels. Remove it."
+        )
     if 2 * settings.timing_offset > scenario.frame.guard // 2:
         raise InputError(
-            f"timing_offset={settings.timing_offset} needs frame.guard={4 * settings.timing_offset} "
-            "or more on radios"
+            f"on radios, timing_offset={settings.timing_offset} needs frame.guard to be at least "
+            f"{4 * settings.timing_offset}"
         )
 
 
