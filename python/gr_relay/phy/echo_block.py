@@ -69,7 +69,7 @@ class echo_canceller(pdu_function):
             echo_db=10 * math.log10((first.power + _SILENCE) / (first.residual + _SILENCE)),
         )
 
-    def _burst_of(self, round: str) -> object:
+    def _burst_of(self, round: str) -> Any:
         # Ports are served in no fixed order, so the burst may still be in its queue.
         while self.nmsgs(_SENT):
             self.on_sent(self.delete_head_nowait(_SENT))

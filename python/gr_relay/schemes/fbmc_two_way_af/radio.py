@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 TERMINALS, RELAY = ("terminal-a", "terminal-b"), "relay"
 FLOWS = (Flow(*TERMINALS), Flow(*reversed(TERMINALS)))
-_FEWEST_SUBCARRIERS, _FEWEST_ACTIVE = 32, 16
+_FEWEST_SUBCARRIERS, _FEWEST_ACTIVE = 16, 6
 
 
 def network(scenario: Scenario) -> Network:
