@@ -10,7 +10,7 @@ from gr_relay.phy.multitap import Paths
 from gr_relay.phy.pdu import Pdu
 from gr_relay.schemes.error_rates import q_function
 from gr_relay.schemes.fbmc_two_way_df import TwoWayDfSettings
-from gr_relay.schemes.fbmc_two_way_df.burst import through
+from gr_relay.schemes.fbmc_two_way_df.burst import Arrival, Heard, through
 from gr_relay.schemes.fbmc_two_way_df.link import TwoWayLink
 from gr_relay.schemes.fbmc_two_way_df.stages import Stages
 from gr_relay.schemes.fbmc_two_way_df.uplink import CANCELLED, REPORT_BYTES
@@ -77,7 +77,7 @@ def test_the_relay_decodes_both_once_its_report_is_heard(seed, channel):
 def test_pre_equalisers_make_the_real_part_enough():
     rig = Rig(power="equal")
     multitap, access = rig.link.multitap, rig.link.access
-    sent = access.arrange(rig.link.codec.encode(rig.packets[0]))
+    sent = access.arrange(0, rig.link.codec.encode(rig.packets[0]))
     powers = abs(rig.taps[0]) ** 2
     timing = round(powers @ np.arange(40) / powers.sum())
 
@@ -115,6 +115,16 @@ def test_a_report_that_the_relay_never_made_is_not_guessed():
     assert not decoded.meta["senders_ok"].any()
 
 
+def test_one_terminal_never_passes_for_the_other():
+    rig = Rig(channel="awgn")
+    identity = np.outer([0, 0, 1, 0, 0], np.ones(72))
+    arrival = Arrival(Paths(np.zeros(1), np.ones(1)))
+    for taken_for in (0, 1):
+        heard = Heard(rig.burst(0, NO_REPORT), 1e-3, {taken_for: arrival})
+        decoded = rig.link.decode_access(heard, {taken_for: identity})
+        assert decoded[taken_for].crc_ok == (taken_for == 0)
+
+
 def test_any_report_gives_a_burst_within_the_power_budget():
     rig = Rig()
     full = np.sum(abs(rig.burst(0, NO_REPORT)) ** 2)
@@ -140,7 +150,7 @@ def test_cancellation_leaves_less_than_the_powers_assume():
     access = rig.link.access
     clean = rig.arriving(0, rig.burst(0, NO_REPORT))
     heard = access.sound(rig.window(clean).data, LEAD)
-    values = access.arrange(rig.link.codec.encode(rig.packets[0]))
+    values = access.arrange(0, rig.link.codec.encode(rig.packets[0]))
     identity = np.outer([0, 0, 1, 0, 0], np.ones(72))
     rest = access.without(heard.samples, heard.arrivals[0], values, identity)
     body = slice(access.body_start + 500, -1500)

@@ -8,6 +8,7 @@ each bare channel, and its phase at both ends of the data. A header is one byte.
 
 from __future__ import annotations
 
+import hashlib
 from dataclasses import dataclass
 from typing import Any
 
@@ -69,25 +70,27 @@ class Burst:
         self._closing = self.body_start + multitap.waveform.burst_samples(self._rows + self._margin)
         self.samples = self._closing + self._training.samples
         self._trainings = self._training.modulate([self._training.grid(p) for p in range(ports)])
+        self._signs = _signs((ports, self._rows, len(used)))
         half_symbols = np.arange(2 * self._rows)
         self._times = (half_symbols - half_symbols.mean()) * size / 2
         self._times += (self.body_start - self._training.samples) / 2
 
-    def arrange(self, symbols: ArrayLike) -> NDArray[Any]:
+    def arrange(self, port: int, symbols: ArrayLike) -> NDArray[Any]:
         """Return QAM symbols as real values ``[N, U]``. Their start fills up the last row."""
-        return stagger(np.resize(symbols, (self._rows, self.multitap.used)))
+        rows = np.resize(symbols, (self._rows, self.multitap.used))
+        return stagger(rows * self._signs[port])
 
-    def symbols(self, values: ArrayLike, sinr: Reals) -> tuple[NDArray[Any], Reals]:
+    def symbols(self, port: int, values: ArrayLike, sinr: Reals) -> tuple[NDArray[Any], Reals]:
         """Undo :meth:`arrange`, and give each symbol its subcarrier's SINR."""
-        count = self.n_symbols
-        return unstagger(values).ravel()[:count], np.tile(sinr, self._rows)[:count]
+        count, rows = self.n_symbols, unstagger(values) * self._signs[port]
+        return rows.ravel()[:count], np.tile(sinr, self._rows)[:count]
 
     def modulate(self, port: int, header: int, symbols: ArrayLike, precoder: Values) -> Values:
         """Return a port's burst ``[samples]``. ``precoder`` is ``[taps, U]``."""
         headers = np.zeros((self._ports, self._header_rows, self.multitap.used), np.complex64)
         headers[port] = np.resize(_HEADER.encode(bytes([header])), headers.shape[1:])
         training = self._trainings[port]
-        body = self.multitap.synthesize(self.arrange(symbols), precoder)
+        body = self.multitap.synthesize(self.arrange(port, symbols), precoder)
         return np.concatenate([training, self._ofdm.modulate(headers).ravel(), body, training])
 
     def sound(self, window: ArrayLike, lead: int) -> Heard:
@@ -161,6 +164,12 @@ class Burst:
 
     def _phasors(self, offset: float) -> Values:
         return np.exp(2j * np.pi * offset * self._times).astype(np.complex64)[:, None]
+
+
+def _signs(shape: tuple[int, int, int]) -> NDArray[np.float32]:
+    """Each port has signs of its own, or one's packet could pass the CRC as another's."""
+    octets = np.frombuffer(hashlib.shake_128().digest(int(np.prod(shape))), np.uint8)
+    return np.where(octets & 1, np.float32(-1), np.float32(1)).reshape(shape)
 
 
 def through(paths: Paths, samples: Values) -> tuple[int, Values]:

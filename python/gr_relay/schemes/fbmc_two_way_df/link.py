@@ -72,8 +72,8 @@ class TwoWayLink:
                 self.settings.relay_taps,
                 precoders[terminal],
             )
-            decoded[terminal] = self.codec.decode(*self.access.symbols(values, sinr))
-            guesses[terminal] = self._guess(decoded[terminal], values, sinr)
+            decoded[terminal] = self.codec.decode(*self.access.symbols(terminal, values, sinr))
+            guesses[terminal] = self._guess(terminal, decoded[terminal], values, sinr)
         return decoded
 
     def _received(self, heard: Heard, terminal: int, precoders: Mapping[int, Values]) -> Reals:
@@ -82,22 +82,25 @@ class TwoWayLink:
         sent = (np.abs(precoders[terminal]) ** 2).sum(0) if terminal in precoders else 1.0
         return np.asarray(np.abs(response) ** 2 * sent, np.float64)
 
-    def _guess(self, decoded: Decoded, values: NDArray[Any], sinr: Reals) -> NDArray[Any]:
+    def _guess(
+        self, terminal: int, decoded: Decoded, values: NDArray[Any], sinr: Reals
+    ) -> NDArray[Any]:
         """Return the mean of what was sent, ``[N, U]``."""
         if decoded.crc_ok:
-            return self.access.arrange(self.codec.encode(decoded.payload))
+            return self.access.arrange(terminal, self.codec.encode(decoded.payload))
         return np.asarray(_LEVEL * np.tanh(2 * _LEVEL * values * sinr.astype(np.float32)))
 
     def send_broadcast(self, header: int, report: bytes, coded: bytes) -> Values:
         symbols = np.concatenate([self._report_codec.encode(report), self.xor_codec.encode(coded)])
-        return self.broadcast.modulate(0, header, symbols, np.ones((1, self.multitap.used), "F"))
+        unfiltered = np.ones((1, self.multitap.used), np.complex64)
+        return self.broadcast.modulate(0, header, symbols, unfiltered)
 
     def decode_broadcast(self, heard: Heard) -> Broadcast:
         """Equalise and decode a broadcast that is there."""
         equalized = self.broadcast.equalize(
             heard.samples, heard.arrivals[0], heard.noise, self.settings.taps, ()
         )
-        symbols, weights = self.broadcast.symbols(*equalized)
+        symbols, weights = self.broadcast.symbols(0, *equalized)
         split = self._report_codec.n_symbols
         report = self._report_codec.decode(symbols[:split], weights[:split])
         packet = self.xor_codec.decode(symbols[split:], weights[split:])
