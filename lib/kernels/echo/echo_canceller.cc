@@ -1,7 +1,7 @@
 #include <gnuradio/relay/kernels/echo_canceller.h>
 
 #include "kernels/echo/correlation.h"
-#include "kernels/frame/phase_ramp.h"
+#include "kernels/sample_ops.h"
 
 #include <gnuradio/relay/kernels/alignment.h>
 

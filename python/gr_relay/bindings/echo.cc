@@ -8,7 +8,7 @@ namespace {
 
 using namespace gr::relay::bindings;
 using namespace gr::relay::kernels;
-using py::literals::operator""_a;
+using namespace py::literals;
 
 Values
 fit(const Values& heard, const Values& sent, std::size_t taps, std::ptrdiff_t delay)
