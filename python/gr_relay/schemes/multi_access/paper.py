@@ -52,8 +52,12 @@ def _three(lab: Lab, antennas: int, settings: str = "", suffix: str = "") -> lis
 
 
 def _mmse_gains(lab: Lab, antennas: int) -> list[float]:
-    pairs = zip(_three(lab, antennas, _MMSE), _three(lab, antennas), strict=True)
-    return [mmse.gain_over(zf, 1e-3) for mmse, zf in pairs]
+    def curve(settings: str) -> Curve:
+        if antennas == 1:  # few draws make the errors at this depth
+            return lab.curve("", f"{_FLAT} {settings}", BER, (30, 36), trials=_MANY_DRAWS)
+        return _ber(lab, "", antennas, settings)
+
+    return [curve(f"{relay} {_MMSE}").gain_over(curve(relay), 1e-3) for relay in _RELAYS.values()]
 
 
 def _listed(values: Iterable[float], digits: int = 1) -> str:
@@ -111,7 +115,7 @@ def _two_antenna_claims(lab: Lab) -> Iterator[Claim]:
     )
     gain = _ber(lab, "", 2, _TWO_TX).gain_over(_ber(lab, "", 2, "relay=df"), 1e-3)
     statement = "Two antennas: a second sending antenna helps DF"
-    yield Claim(statement, "read as 1 dB or more", f"{gain:.1f} dB at 1e-3", gain >= 1)
+    yield Claim(statement, "read as 1 dB or more", f"{gain:z.1f} dB at 1e-3", gain >= 1)
     slopes = [_steep_slope(lab, f"{df} {_NOISELESS}", (10, 18)) for df in ("relay=df", _TWO_TX)]
     statement = "Two antennas: diversity of noiseless DF that sends on one, two (10 to 18 dB)"
     yield _slope_claim(statement, slopes, (2, 3))
