@@ -56,7 +56,7 @@ def run_chain(scenario, timing, slow=None, tap=False):
         for node in nodes:
             node.result(PATIENCE)
         if stalled:
-            read(stalled)
+            stalled.leave()
         return air.outcome.result(PATIENCE)
 
 

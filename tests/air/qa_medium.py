@@ -116,6 +116,13 @@ def test_antenna_pairs_fade_apart_and_reciprocal_links_transpose(reciprocal):
     assert abs(np.corrcoef(played.heard["b"].samples[:, :20_000])[0, 1]) < 0.03
 
 
+def test_steering_turns_each_antenna_of_a_line_of_sight_in_both_directions():
+    scenario = scenario_of(["a", Station("b", 3, 3)], [link("a", "b", steering=0.25)], CLEAN)
+    played = play(scenario, {"a": [(0, np.ones(1))], "b": [(1, np.eye(3))]}, 4)
+    for gains in played.at("b", 0, 1)[:, 0], played.at("a", 1, 3)[0]:
+        np.testing.assert_allclose(gains / gains[0], [1, -1j, -1], atol=0.01)
+
+
 @pytest.mark.parametrize("band", [0, 50])
 def test_one_error_moves_carrier_and_sample_clock_together(band):
     """A tone at f on a carrier F, from a clock fast by e, is heard at f + e (F + f)."""

@@ -197,10 +197,11 @@ void Medium::add_stretch(span<cf32> out,
                              { end.cycles, end.lag - whole },
                              link.stretch);
             fade.filter(d_filtered.data(), in, offset, count);
+            const auto steered = float(link.settings.steering * double(rx + tx));
             channel_simd::rotate(d_filtered.data(),
                                  channel_simd::round_up(count),
                                  amplitude,
-                                 turns,
+                                 turns - steered,
                                  float(offset),
                                  turn_step);
             cf32* const sum =

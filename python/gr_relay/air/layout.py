@@ -127,4 +127,5 @@ def _link(scenario: Scenario, network: Network, link: Link, gain: float) -> nati
         delay=link.delay,
         seed=_seed(_random(scenario, "fade", *ends)),
         mirrored=mirrored,
+        steering=link.steering,
     )

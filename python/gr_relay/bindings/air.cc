@@ -54,14 +54,15 @@ void bind_settings(py::module& module)
              "powers"_a,
              "fading"_a);
     py::class_<Medium::Link>(module, "Link")
-        .def(py::init<size_t, size_t, Paths, double, double, uint64_t, bool>(),
+        .def(py::init<size_t, size_t, Paths, double, double, uint64_t, bool, double>(),
              "sender"_a,
              "receiver"_a,
              "paths"_a,
              "gain"_a,
              "delay"_a,
              "seed"_a,
-             "mirrored"_a);
+             "mirrored"_a,
+             "steering"_a);
     py::class_<Medium::Settings>(module, "Medium")
         .def(py::init<vector<Medium::Radio>, vector<Medium::Link>, float, double, bool>(),
              "radios"_a,

@@ -44,6 +44,7 @@ class Link:
         delay: float,
         seed: int,
         mirrored: bool,
+        steering: float,
     ) -> None: ...
 
 class Medium:

@@ -40,6 +40,9 @@ class Link:
     both_ways: bool = True
     reciprocal: bool = False
     """Whether the two directions share one fade."""
+    steering: float = 0.0
+    """Turns by which each antenna lags the one before. Without fading, only this tells senders
+    apart: for antennas half a wavelength apart it is half the sine of the angle of arrival."""
 
 
 @dataclass(frozen=True)

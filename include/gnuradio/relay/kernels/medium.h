@@ -50,6 +50,9 @@ public:
         std::uint64_t seed = 0;
         bool mirrored =
             false; ///< Swaps the antennas' roles: with one seed, the reciprocal link.
+        /// Turns by which each antenna of either end lags the one before: the angle of a
+        /// line of sight.
+        double steering = 0;
     };
 
     struct Settings {
