@@ -34,7 +34,7 @@ def network(scenario: Scenario) -> Network:
         flows=FLOWS,
         slots=(
             Slot("access", samples, TERMINALS, (RELAY,)),
-            Slot("broadcast", samples, (RELAY,), TERMINALS),
+            Slot("broadcast", samples, (RELAY,), TERMINALS, amplified=True),
         ),
         master=RELAY,
         frame_format=FrameFormat("fbmc", settings.subcarriers, settings.active_subcarriers),
