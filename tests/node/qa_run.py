@@ -1,5 +1,6 @@
 """``gr-relay run``, end to end."""
 
+import json
 import os
 import signal
 from pathlib import Path
@@ -127,6 +128,15 @@ def test_a_prefix_that_two_amplified_hops_exceed_is_warned_of(tmp_path, relay, w
     assert (
         errors.count("prefix is 16 samples, but the channel in slot 'relay' is 20 long") == warnings
     )
+
+
+def test_a_recording_has_one_annotation_for_each_burst_with_or_without_a_header(tmp_path):
+    for scheme, slot in (("one-way", "source"), ("scfdma-two-way", "uplink")):
+        folder = tmp_path / scheme
+        report = transfer(tmp_path, scheme, sizes=[3000], options=["--record", folder])
+        annotations = json.loads((folder / "relay.sigmf-meta").read_text())["annotations"]
+        data = [a for a in annotations if not a["core:label"].startswith("control")]
+        assert len(data) == counters(report, "relay")["bursts_heard"][slot]["stages"]["ok"] > 2
 
 
 def start_long_run(start, folder):

@@ -43,6 +43,7 @@ class ControlArrivals:
 class Window:
     number: int
     entry: Entry
+    start: int
     end: int
     result: Pdu | None = None
     awaited: bool = True
@@ -55,9 +56,9 @@ class WindowArrivals:
         self._windows: deque[Window] = deque()
         self._count = 0
 
-    def expect(self, entry: Entry, end: int, awaited: bool) -> int:
+    def expect(self, entry: Entry, start: int, end: int, awaited: bool) -> int:
         self._count += 1
-        self._windows.append(Window(self._count, entry, end, awaited=awaited))
+        self._windows.append(Window(self._count, entry, start, end, awaited=awaited))
         return self._count
 
     def add(self, result: Pdu) -> None:

@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -53,6 +53,8 @@ class Coordinator:
         self.control = ControlArrivals()
         self.windows = WindowArrivals()
         self.statistics = SlotStatistics()
+        self.on_burst: Callable[[int, int, str], None] = lambda sample, length, label: None
+        """Is told of each window in which a burst was detected."""
         self.origin: int | None = None
         self.due = 0
         self.stalled: StalledError | None = None
@@ -108,7 +110,8 @@ class Coordinator:
     def _hear_window(self, window: Window) -> None:
         turn = self._turn(window.entry)
         if window.result is not None:
-            self.statistics.count_heard(turn.slot, window.result.meta)
+            if self.statistics.count_heard(turn.slot, window.result.meta):
+                self.on_burst(window.start, window.end - window.start, f"{turn.slot} #{turn.round}")
             self._role.heard(turn, window.result)
         if window.entry.slot is self._last_slot:
             self._traffic.round_heard(turn.round)
@@ -188,8 +191,10 @@ class Coordinator:
     def _listen(self, entry: Entry, turn: Turn, meta: dict[str, Any]) -> None:
         context = self._role.listen(turn)
         request = self.io.window(entry)
-        end = request["sample"] + request["samples"]
-        number = self.windows.expect(entry, end, awaited=context is not None)
+        start = request["sample"]
+        number = self.windows.expect(
+            entry, start, start + request["samples"], awaited=context is not None
+        )
         if context is not None:
             meta = {**context, **meta, **request, "window": number}
             self._publish("windows", Pdu(np.empty(0, np.complex64), meta))

@@ -31,6 +31,7 @@ class _NodeBlocks:
         self.sink = gr_relay.radio_sink(node)
         self.stages: list[Any] = []  # a Python block lives only as long as it is referred to
         node.counter_sources += [self.source.counters, self.sink.counters]
+        node.coordinator.on_burst = self.source.annotate_slot
 
         for antenna in range(node.station.rx_antennas):
             self.connect((self.source, antenna), (self.receiver, antenna))

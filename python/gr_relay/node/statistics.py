@@ -22,7 +22,8 @@ class SlotStatistics:
         self.sent: Counter[str] = Counter()
         self._heard: defaultdict[str, _Reception] = defaultdict(_Reception)
 
-    def count_heard(self, slot: str, meta: Mapping[str, Any]) -> None:
+    def count_heard(self, slot: str, meta: Mapping[str, Any]) -> bool:
+        """Count a slot, and return whether a burst was detected in it."""
         reception = self._heard[slot]
         stage = meta.get("stage", "ok" if meta.get("detected", True) else "detection")
         reception.stages[stage] += 1
@@ -30,6 +31,7 @@ class SlotStatistics:
         if stage != "detection" and abs(snr_db) < 200:
             reception.snr_sum += 10 ** (snr_db / 10)
             reception.snr_count += 1
+        return stage != "detection"
 
     def report(self) -> dict[str, Any]:
         heard = {

@@ -68,6 +68,11 @@ class radio_source(_radio_block):
             if self._recorder is not None:
                 self.connect((self._radio, antenna), (self._recorder, antenna))
 
+    def annotate_slot(self, sample: int, length: int, label: str) -> None:
+        """Mark a slot in the recording, if there is one."""
+        if self._recorder is not None:
+            self._recorder.add_slot(sample, length, label)
+
     def close(self) -> None:
         """Complete the recording, if there is one. Call it once the flowgraph has stopped."""
         if self._recorder is not None:

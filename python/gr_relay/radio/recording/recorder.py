@@ -1,5 +1,6 @@
 """The block that records what a radio hears."""
 
+from bisect import bisect_left
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -51,6 +52,7 @@ class recorder(gr.sync_block):
         self._sample_rate = sample_rate
         self._frequency = frequency or None
         self._requests: list[tuple[int, int, str]] = []
+        self._slots: list[tuple[int, int, str]] = []
         self._error: RunError | None = None
         self.message_port_register_in(pmt.intern("annotations"))
         self.set_msg_handler(pmt.intern("annotations"), self.add_annotation)
@@ -73,6 +75,10 @@ class recorder(gr.sync_block):
                 self._requests.append((sample, length, str(fields.get("label", ""))))
             case _:
                 gr.logger(self.alias()).warn("an annotation needs whole numbers sample and length")
+
+    def add_slot(self, sample: int, length: int, label: str) -> None:
+        """Annotate a slot in which something was heard, unless that turns out to be a frame."""
+        self._slots.append((sample, length, label))
 
     def stop(self) -> bool:
         if self._writer.is_open:
@@ -117,7 +123,14 @@ class recorder(gr.sync_block):
         frame_format = frames.stated_format(recording) or frames.guess_format(recording)
         found = frames.find_frames(recording, [frame_format]) if frame_format else ()
         annotations = [frame.annotation(recording) for frame in found]
-        for sample, length, label in self._requests:
+        starts = sorted(annotation["core:sample_start"] for annotation in annotations)
+
+        def holds_frame(sample: int, length: int) -> bool:
+            start = self._writer.index_of(sample) or 0
+            return bisect_left(starts, start) < bisect_left(starts, start + length)
+
+        slots = [slot for slot in self._slots if not holds_frame(*slot[:2])]
+        for sample, length, label in self._requests + slots:
             if (start := self._writer.index_of(sample)) is not None:
                 annotations.append(frames.annotation(recording, start, length, label))
         return annotations
