@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from network_runs import counters, measure, transfer
 
 from gr_relay.channel.fading import add_noise
 from gr_relay.errors import InputError
@@ -13,18 +12,22 @@ from gr_relay.scenario import load_scenario
 from gr_relay.schemes.multi_access import stages
 from gr_relay.schemes.multi_access.settings import MultiAccessSettings
 from gr_relay.sim.lab import settings_from
+from network_runs import counters, measure, transfer
 
 LEAD = 128
 PACKETS = np.random.default_rng(0).integers(256, size=(2, 200), dtype=np.uint8)
 TO_RELAY = np.array([[1j, -0.6], [0.7, 0.9]])
 PARALLEL = np.array([[1j, -0.6], [1j, -0.6]])
-DIRECT = np.array([[0.8, 0.7j]])
+DIRECT = 0.8 * np.exp([[0, -0.8j]])
 
 
 def one_round(settings, to_relay=TO_RELAY, direct=DIRECT, idle=(), miss=0, relay_heard=True):
     """Return the relay's metadata and the destination's answer. `miss` misaligns one source."""
     settings = MultiAccessSettings.parse(settings_from(settings))
-    layout, rng = stages.Layout(settings, FrameSettings(bytes=200, code="none")), np.random.default_rng(1)
+    layout, rng = (
+        stages.Layout(settings, FrameSettings(bytes=200, code="none")),
+        np.random.default_rng(1),
+    )
 
     def window(slot, channel, bursts):
         samples = add_noise(rng, np.pad(channel @ bursts, ((0, 0), (LEAD, LEAD))), 1e-3)
@@ -66,9 +69,8 @@ def delivered(answer):
 )
 def test_one_antenna_gets_both_packets_only_through_the_relay(waveform, relay):
     settings = f"waveform={waveform} relay={relay}"
-    direct = np.array([[0.8, -0.7]]) if "df" in relay else DIRECT * [1j, -1j]
-    assert delivered(one_round(settings, direct=direct)[1]) == [True, True]
-    alone = one_round(settings, direct=direct, relay_heard=False)[1]
+    assert delivered(one_round(settings)[1]) == [True, True]
+    alone = one_round(settings, relay_heard=False)[1]
     assert delivered(alone) == [False, False]
 
 
@@ -82,7 +84,8 @@ def test_idle_sources(relay):
 
 
 @pytest.mark.parametrize(
-    ("to_relay", "miss", "protocol"), [(TO_RELAY, 0, "df"), (PARALLEL, 0, "cof"), (PARALLEL, 1, "af")]
+    ("to_relay", "miss", "protocol"),
+    [(TO_RELAY, 0, "df"), (PARALLEL, 0, "cof"), (PARALLEL, 1, "af")],
 )
 def test_the_hybrid_chooses_by_crcs_and_alignment(to_relay, miss, protocol):
     meta, answer = one_round("relay=hybrid", to_relay, miss=miss)

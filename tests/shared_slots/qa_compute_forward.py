@@ -5,13 +5,13 @@ import math
 
 import numpy as np
 import pytest
-from pdu_answers import answers
 
 import gr_relay
 from gr_relay.channel.fading import add_noise
 from gr_relay.errors import InputError
 from gr_relay.phy.compute_forward import ComputeForward
 from gr_relay.phy.pdu import Pdu
+from pdu_answers import answers
 
 LEVELS = {"qpsk": np.array([-1, 1]) / np.sqrt(2), "16qam": np.array([-3, -1, 1, 3]) / np.sqrt(10)}
 COPRIME = np.array([k for k in itertools.product(range(9), repeat=2) if math.gcd(*k) == 1])
@@ -94,7 +94,7 @@ def test_the_block_answers_every_pdu():
     values, gains = np.array([0.5 - 0.5j, 1 + 1j], np.complex64), np.array([1, 0.45], np.float32)
     metas = [{"gains": gains, "noise": 0.01, "round": 7}, {}, {"gains": gains[:1]}, {"gains": "x"}]
     block = gr_relay.compute_forward("qpsk", "integer")
-    computed, passed, *refused = answers(block, [Pdu(values, meta) for meta in metas])
+    computed, passed, *refused = answers(block, [("in", Pdu(values, m)) for m in metas], 4)
     np.testing.assert_allclose(computed.data * np.sqrt(10), [1 - 1j, 3 + 3j], rtol=1e-5)
     np.testing.assert_allclose(computed.meta["weights"] * np.sqrt(5), [2, 1], rtol=1e-5)
     assert (computed.meta["forward"], computed.meta["round"]) == (True, 7)

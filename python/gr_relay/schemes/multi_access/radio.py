@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -28,7 +29,6 @@ _FIRST_REPORT_SECONDS = 0.25
 """How long a source only trains, waiting for feedback, before it sends without."""
 
 
-
 def network(scenario: Scenario) -> Network:
     settings: MultiAccessSettings = scenario.settings
     _refuse_what_radios_cannot_do(scenario)
@@ -36,11 +36,13 @@ def network(scenario: Scenario) -> Network:
     frames, samples = layout.frames, layout.sources.samples
     stations = [*map(Station, SOURCE_NAMES), Station(DESTINATION, 1, settings.destination_antennas)]
     listeners = (DESTINATION,) if settings.relay == "none" else (RELAY, DESTINATION)
-    slots = [Slot(stages.SOURCES_SLOT, samples, SOURCE_NAMES, listeners)]
+    prefix = settings.cyclic_prefix if settings.waveform == "ofdm" else None
+    slots = [Slot(stages.SOURCES_SLOT, samples, SOURCE_NAMES, listeners, prefix=prefix)]
     if settings.relay != "none":
         antennas = settings.relay_tx_antennas, settings.relay_rx_antennas
         stations.insert(SOURCES, Station(RELAY, *antennas))
-        slots.append(Slot(stages.RELAY_SLOT, samples, (RELAY,), (DESTINATION,)))
+        forwarding = Slot(stages.RELAY_SLOT, samples, (RELAY,), (DESTINATION,), prefix=prefix)
+        slots.append(replace(forwarding, amplified=settings.amplifies))
     links = tuple(
         Link(sender, listener, delay_profile(settings.channel))
         for slot in slots
@@ -59,7 +61,9 @@ def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
     if not scenario.settings.relay_noise:
         raise InputError("relay_noise=off is for `simulate`: every radio has noise. Remove it.")
     if scenario.is_given("csi"):
-        raise InputError("csi=perfect is for `simulate`: radios estimate their channels. Remove it.")
+        raise InputError(
+            "csi=perfect is for `simulate`: radios estimate their channels. Remove it."
+        )
 
 
 def role(seat: Seat) -> Role:

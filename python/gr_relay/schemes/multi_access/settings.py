@@ -71,6 +71,11 @@ class MultiAccessSettings(Settings):
         return self.relay in ("cof", "hybrid")
 
     @property
+    def amplifies(self) -> bool:
+        """Whether the relay may forward its samples as they are."""
+        return self.relay in ("af", "hybrid")
+
+    @property
     def relay_rx_antennas(self) -> int:
         """A relay that decodes needs one for each source."""
         return SOURCES if self.relay in ("df", "hybrid") else 1

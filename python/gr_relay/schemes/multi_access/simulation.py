@@ -52,7 +52,7 @@ class MultiAccessSimulation(Simulation):
         self._profile = delay_profile(settings.channel)
         self._rate = _SUBCARRIER_SPACING * settings.subcarriers
         delay = len(self._profile.tap_powers(self._rate)) - 1
-        amplifies = settings.relay in ("af", "hybrid")
+        amplifies = settings.amplifies
         self._longest = 2 * delay if amplifies else delay
         self._covered = settings.waveform == "ofdm" and self._longest <= settings.cyclic_prefix
         # Forwarded noise has no prefix, so a second channel with echoes smears it.
