@@ -94,6 +94,14 @@ def test_the_hybrid_chooses_by_crcs_and_alignment(to_relay, miss, protocol):
     assert delivered(answer) == [True, True]
 
 
+@pytest.mark.parametrize("relay", ["af", "df", "cof"])
+def test_a_strong_source_is_not_taken_for_the_weak_one(relay):
+    """With one equation, both estimates are mostly the strong source's symbols."""
+    to_relay = np.array([[1, 0.1], [1, 0.1]])
+    _, answer = one_round(f"relay={relay} equalizer=mmse", to_relay, direct=0 * DIRECT)
+    assert delivered(answer) == [True, False]
+
+
 def test_a_decoding_relay_keeps_what_fails_its_crc():
     meta, _ = one_round("relay=df", PARALLEL)
     assert (meta["stage"], meta["forward"]) == ("payload", False)
@@ -135,9 +143,9 @@ def test_feedback_aligns_the_sources_on_a_channel_that_stands_still(tmp_path):
 @pytest.mark.acceptance
 def test_the_relay_helps_where_direct_links_are_weak():
     weak = " ".join(f"links.source{n}.destination.gain_db=-15" for n in (1, 2))
-    common = f"{weak} destination_antennas=2 frame.bytes=140 air.fading=per-burst"
+    common = f"{weak} destination_antennas=2 frame.bytes=140 frame.code=conv air.fading=per-burst"
     alone, helped = (
-        measure("multi-access", f"{common} relay={relay}", "30", 300)[0]["per"]
+        measure("multi-access", f"{common} relay={relay}", "25", 300)[0]["per"]
         for relay in ("none", "af")
     )
-    assert helped < 0.6 * alone
+    assert helped < alone / 4

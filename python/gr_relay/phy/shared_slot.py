@@ -6,7 +6,9 @@ relay's matrix) may be done to grids, and the receiver then measures it as part 
 A is the number of receive antennas, K that of ports, N that of data rows.
 """
 
+import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -90,6 +92,17 @@ class SharedSlot:
         self.data_rows = self.training.rows + self._pilots.data_rows
         self.times = self.training.samples + self._pilots.times[self._pilots.data_rows]
         """``[N]``: the middle of each data row, in samples after the burst's first."""
+
+    @cached_property
+    def signs(self) -> NDArray[np.float32]:
+        """``[K, n_symbols]``: a pattern of +1 and -1 for each port, to multiply its symbols by.
+
+        Where ports cannot be told apart, a weak one's estimate is a strong one's symbols. Without
+        patterns of their own these would decode with a good CRC, as the wrong sender's packet.
+        """
+        octets = hashlib.shake_128(b"signs").digest(self.ports * self.n_symbols)
+        bits = np.frombuffer(octets, np.uint8).reshape(self.ports, -1) & 1
+        return np.where(bits, -1, 1).astype(np.float32)
 
     def arrange(self, symbols: ArrayLike) -> NDArray[Any]:
         """Return symbols ``[..., n]`` as data rows ``[..., N, U]``, which are real in FBMC.

@@ -77,7 +77,7 @@ class Relay:
 
     def _send_decided(self, decided: Values) -> Forwarded:
         spread = decoded_weights(self._settings.relay_tx_antennas)
-        shares = spread[..., None, None]
+        shares = spread[..., None, None].astype(np.complex64)
         symbols = shares[:, 0] * decided[:, :1] + shares[:, 1] * decided[:, 1:]
         shape = (len(decided), *spread.shape, decided.shape[-1])
         return self._send(symbols, np.broadcast_to(spread[..., None], shape))

@@ -15,10 +15,11 @@ from numpy.typing import NDArray
 from gr_relay.phy.compute_forward import ComputeForward
 from gr_relay.phy.format import FrameFormat
 from gr_relay.phy.frames import FrameTransmitter, af_gain
-from gr_relay.phy.packet import PacketCodec
+from gr_relay.phy.packet import Decoded, PacketCodec
 from gr_relay.phy.pdu import Pdu
 from gr_relay.phy.settings import FrameSettings
 from gr_relay.phy.shared_slot import Reception, SharedSlot
+from gr_relay.phy.waveform import Values
 from gr_relay.schemes.multi_access import processing, reports
 from gr_relay.schemes.multi_access.settings import SOURCES, MultiAccessSettings
 from gr_relay.schemes.role import RoundMemory
@@ -34,13 +35,23 @@ class Layout:
         self.settings = settings
         self.codec = PacketCodec(frame.bytes, settings.modulation, frame.code)
         self.frames = FrameFormat(
-        settings.waveform, settings.subcarriers, settings.active_subcarriers, settings.cyclic_prefix
-    )
+            settings.waveform,
+            settings.subcarriers,
+            settings.active_subcarriers,
+            settings.cyclic_prefix,
+        )
         shape = (settings.make_waveform(), SOURCES, self.codec.n_symbols)
         sounded = SOURCES * settings.aligns
         self.sources = SharedSlot(*shape, sounded=sounded)
         # Integer weights jump from one subcarrier to the next.
         self.relay = SharedSlot(*shape, sounded=sounded, smooth=settings.variant != "integer")
+
+    def encode(self, source: int, packet: NDArray[np.uint8]) -> Values:
+        return np.asarray(self.codec.encode(packet) * self.sources.signs[source], np.complex64)
+
+    def decode(self, estimates: Values, sinrs: NDArray[np.float32]) -> Decoded:
+        """Decode both sources' symbols ``[2, n_symbols]``."""
+        return self.codec.decode(estimates * self.sources.signs, sinrs)
 
 
 def _receive(slot: SharedSlot, pdu: Pdu) -> Reception:
@@ -62,7 +73,7 @@ class Sending:
         self._layout, self._port = layout, port
 
     def encode(self, pdu: Pdu) -> Pdu:
-        return pdu.replace(self._layout.codec.encode(pdu.data) if pdu.data.size else NOTHING)
+        return pdu.replace(self._layout.encode(self._port, pdu.data) if pdu.data.size else NOTHING)
 
     def modulate(self, pdu: Pdu) -> Pdu:
         """Takes symbols, and the predicted ``response`` to the relay if there is one."""
@@ -124,14 +135,14 @@ class Relaying:
         return Pdu(gain * heard.burst[0], {"protocol": "af"})
 
     def _decode(self, heard: Reception) -> Pdu:
-        codec = self._layout.codec
+        layout = self._layout
         estimates, sinrs = self._slot.detect(heard, self._settings.equalizer)
-        packets, whole = codec.decode(estimates, sinrs)
+        packets, whole = layout.decode(estimates, sinrs)
         whole &= heard.present
         # A damaged packet is never encoded again: that would give it a good CRC.
-        symbols = codec.constellation.nearest(estimates)
+        symbols = layout.codec.constellation.nearest(estimates)
         for source in np.flatnonzero(whole):
-            symbols[source] = codec.encode(packets[source])
+            symbols[source] = layout.encode(source, packets[source])
         sent = heard.present if self._forward_failed else whole
         spread = processing.decoded_weights(self._settings.relay_tx_antennas) * sent
         meta = {
@@ -206,7 +217,7 @@ class Receiving:
         if not pdu.data.size:
             return pdu
         sinrs = pdu.meta["sinrs"].reshape(SOURCES, -1)
-        packets, whole = self._layout.codec.decode(pdu.data.reshape(SOURCES, -1), sinrs)
+        packets, whole = self._layout.decode(pdu.data.reshape(SOURCES, -1), sinrs)
         present = pdu.meta["present"].astype(bool)
         whole &= present
         meta = {key: value for key, value in pdu.meta.items() if key != "sinrs"}
