@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -60,7 +61,9 @@ class Measurement:
         definition = "Es/N0 on a used subcarrier, as the first hop's receiver estimated it"
         if not gains_db:
             definition = scenario.scheme.simulation(scenario.settings).snr_definition
-        self.result = Result.begin("measurement", scenario, definition, {"packets": packets} | method)
+        self.result = Result.begin(
+            "measurement", scenario, definition, {"packets": packets} | method
+        )
         self._file = None if out is None else ResultFile(out, self.result)
         self._packets_per_point = packets * len(scenario.network().flows)
         self.total = self._packets_per_point * (len(self._snrs_db) + len(gains_db))
@@ -90,7 +93,8 @@ class Measurement:
     def _steps(self) -> Iterator[tuple[Scenario, float | None]]:
         scenario = self._scenario
         for snr_db in self._snrs_db:
-            yield scenario.with_values({"snr_db": snr_db}), None
+            seed = zlib.crc32(f"{scenario.seed} {float(snr_db)}".encode())  # its own fades
+            yield scenario.with_values({"snr_db": snr_db, "seed": seed}), None
         for gain_db in self._gains_db:
             gains = {
                 f"nodes.{name}.tx_gain": scenario.radio_of(name).tx_gain + gain_db

@@ -32,7 +32,10 @@ def test_the_direct_link_is_combined_with_the_relay():
     settings = f"{EQUAL_HOPS} channel=awgn direct_link=on"
     (point,) = measure("one-way", settings, 6, packets=40)
     snr = 10**0.6
-    alone, combined = q_function(math.sqrt(snr)), q_function(math.sqrt(snr + snr**2 / (2 * snr + 1)))
+    alone, combined = (
+        q_function(math.sqrt(snr)),
+        q_function(math.sqrt(snr + snr**2 / (2 * snr + 1))),
+    )
     assert combined < point["ber_high"] and point["ber"] < 0.7 * alone
 
 
@@ -61,12 +64,12 @@ def test_a_gain_sweep_needs_a_radio_with_gain():
 @pytest.mark.parametrize("relay", ["af", "df"])
 @pytest.mark.parametrize("waveform", ["fbmc", "ofdm", "scfdma"])
 def test_measurement_is_within_one_and_a_half_decibels_of_simulation(waveform, relay, channel):
-    """At the SNR where the simulator has 1e-2, plus 1.5 dB, the nodes must have less."""
-    settings = {"waveform": waveform, "relay": relay, "channel": channel}
-    words = " ".join(f"{key}={value}" for key, value in settings.items())
+    words = f"waveform={waveform} relay={relay} channel={channel}"
     scenario = gr_relay.load_scenario("one-way", words.split(), on_air=True)
-    result = gr_relay.simulate(scenario, range(0, 17, 2), metrics="ber", trials=10_000, workers=1)
-    snr_db = Curve("", result["snr_db"], result["ber"], logarithmic=True).reaches(1e-2)
-    packets = 60 if channel == "awgn" else 2500
-    (point,) = measure("one-way", words, snr_db + 1.5, packets)
-    assert point["ber"] < 1e-2
+    snrs, trials = (range(-2, 7), 500) if channel == "awgn" else (range(8, 25, 2), 20_000)
+    result = gr_relay.simulate(scenario, snrs, metrics="ber", trials=trials, workers=1)
+    simulated = Curve("", result["snr_db"], result["ber"], logarithmic=True)
+    snr_db = round(simulated.reaches(1e-2), 1)
+    (point,) = measure("one-way", words, snr_db, packets=60 if channel == "awgn" else 2000)
+    assert point["ber"] < simulated.at(snr_db - 1.5)
+    assert point["ber_high"] > simulated.at(snr_db + 1.5)
