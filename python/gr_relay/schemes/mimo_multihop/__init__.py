@@ -1,0 +1,25 @@
+"""Spatial streams cross a chain of multi-antenna relays, with beamforming on every hop.
+
+After section 2.1 of A. Cipriano (ed.), "Evaluation of relaying strategies", EMPhAtiC D7.1.
+"""
+
+from gr_relay.schemes.mimo_multihop import radio
+from gr_relay.schemes.mimo_multihop.settings import MimoSettings
+from gr_relay.schemes.mimo_multihop.simulation import MimoSimulation
+from gr_relay.schemes.scheme import Scheme
+
+SCHEME = Scheme(
+    name="mimo-multihop",
+    summary="FBMC streams over a chain of multi-antenna relays, with coordinated beamforming",
+    settings=MimoSettings,
+    simulation=MimoSimulation,
+    network=radio.network,
+    role=radio.role,
+    radio_defaults={
+        "subcarriers": 128,
+        "active_subcarriers": lambda settings: 2 * (settings.subcarriers * 9 // 32),  # 72 of 128
+        "sample_rate": 1.92e6,
+        "decoder": "mmse",
+        "air.fading": "continuous",
+    },
+)
