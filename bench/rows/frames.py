@@ -26,7 +26,7 @@ from harness import Row, check, cpu_seconds, load_driver
 USED, FFT_SIZE, PREFIX = 72, 128, 32
 CARRIER_OFFSET = 0.3 / FFT_SIZE
 LONG, SHORT = 1200, 200
-STOCK_LONGEST = 400  # ofdm_tx stops with "Buffer too small" at 500 bytes
+STOCK_LONGEST = 350  # at 400 bytes, ofdm_tx stops with "Buffer too small"
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,12 @@
 """Error rates against those of a receiver that knows timing, carrier and channel."""
 
-import math
-
 import numpy as np
 import pytest
-from frame_rig import EVA, FLAT, RATE, draw_paths, noisy, receive_all, response, through, turned
+from fading_loss import loss_db, qpsk_error_rate
+from frame_rig import EVA, FLAT, noisy, receive_all, turned
 
 from gr_relay.phy.format import WAVEFORMS, FrameFormat
-from gr_relay.phy.frames import FrameReceiver, FrameTransmitter, af_gain
-from gr_relay.phy.packet import PacketCodec
-
-TONES = np.arange(-36, 36) / 128
-erfc = np.vectorize(math.erfc)
-
-
-def qpsk_error_rate(snr):
-    return erfc(np.sqrt(snr / 2)) / 2
+from gr_relay.phy.frames import FrameTransmitter
 
 
 @pytest.mark.parametrize("waveform", WAVEFORMS)
@@ -37,40 +28,6 @@ def test_sensitivity_is_within_0_4_db_of_the_ideal(waveform, packets):
     assert worse < whole / packets < ideal + 0.03
 
 
-def fading_trial(rng, burst, profile, snr_db, hops):
-    """Return what is heard, and the true SNR of each subcarrier."""
-    noise_power, signal, forwarded = 10 ** (-snr_db / 10), 1.0, 0.0
-    for hop in range(hops):
-        gain = float(af_gain(np.mean(signal), noise_power)) if hop else 1.0
-        delays, gains = draw_paths(rng, profile)
-        paths = delays + rng.uniform(-1, 1), gains * gain
-        burst = noisy(rng, through(burst, paths), snr_db)
-        power = abs(response(paths, TONES)) ** 2
-        signal, forwarded = signal * power, forwarded * power + noise_power
-    return turned(burst, rng.normal(0, 30) / RATE), signal / forwarded
-
-
-def check_loss(waveform, profile, hops, snr_db, draws, allowed_db):
-    rng, format = np.random.default_rng(2), FrameFormat(waveform)
-    packet, receiver = PacketCodec(300, "qpsk", "none"), FrameReceiver(format)
-    payload = rng.integers(256, size=300, dtype=np.uint8)
-    burst = np.pad(FrameTransmitter(format).transmit(payload, code="none"), 128)
-    errors, snrs = [], []
-    for _ in range(draws):
-        heard, snr = fading_trial(rng, burst, profile, snr_db, hops)
-        frame = receiver.receive(heard, lead=128, packet=packet)
-        errors.append(np.unpackbits(np.frombuffer(frame.payload, np.uint8) ^ payload).mean())
-        snrs.append(snr)
-
-    def theory(loss_db):
-        snr = np.array(snrs) * 10 ** (-loss_db / 10)
-        if waveform == "scfdma":
-            snr = 1 / np.mean(1 / (1 + snr), axis=1) - 1
-        return qpsk_error_rate(snr).mean()
-
-    assert theory(-0.2) < np.mean(errors) < theory(allowed_db)
-
-
 CASES = [
     (FLAT, 1, -5),
     (FLAT, 1, 10),
@@ -86,11 +43,11 @@ each_case = pytest.mark.parametrize(("profile", "hops", "snr_db"), CASES)
 @each_case
 @pytest.mark.parametrize("waveform", WAVEFORMS)
 def test_slots_in_fading_stay_near_theory(waveform, profile, hops, snr_db):
-    check_loss(waveform, profile, hops, snr_db, draws=60, allowed_db=1)
+    assert -0.2 < loss_db(waveform, profile, hops, snr_db, draws=60) < 1
 
 
 @pytest.mark.acceptance
 @each_case
 @pytest.mark.parametrize("waveform", WAVEFORMS)
 def test_slots_in_fading_lose_under_0_7_db(waveform, profile, hops, snr_db):
-    check_loss(waveform, profile, hops, snr_db, draws=600, allowed_db=0.7)
+    assert -0.2 < loss_db(waveform, profile, hops, snr_db, draws=600) < 0.7
