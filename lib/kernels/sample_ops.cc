@@ -43,6 +43,11 @@ HWY_INLINE Vector load(const cf32* samples)
     return hn::LoadU(Floats(), reinterpret_cast<const float*>(samples));
 }
 
+HWY_INLINE void store(cf32* samples, Vector values)
+{
+    hn::StoreU(values, Floats(), reinterpret_cast<float*>(samples));
+}
+
 HWY_INLINE Vector repeated(cf32 value)
 {
     return hn::OddEven(hn::Set(Floats(), value.imag()), hn::Set(Floats(), value.real()));
@@ -64,7 +69,8 @@ HWY_INLINE cf64 pair_sum(D d, hn::Vec<D> values)
              hn::GetLane(hn::SumOfLanes(d, hn::OddEven(values, hn::Zero(d)))) };
 }
 
-/// The phasor advances in double, once per vector, so no error builds up.
+/// The phasor advances in double, so no error builds up. That is slow, so a long input
+/// takes several vectors to each of its steps.
 std::size_t
 rotate_vectors(cf32* out, span<const cf32> in, cf64& phasor, cf64 step, cf32 offset)
 {
@@ -76,11 +82,25 @@ rotate_vectors(cf32* out, span<const cf32> in, cf64& phasor, cf64 step, cf32 off
     }
     const Vector within = load(steps.data()), taken = repeated(offset);
     std::size_t i = 0;
+    constexpr std::size_t group = 8;
+    if (in.size() >= 4 * group * width) {
+        std::array<cf32, group * most_samples> table;
+        cf64 leap = 1;
+        for (std::size_t k = 0; k < group * width; k += width, leap *= stride) {
+            store(&table[k], times(within, repeated(cf32(leap))));
+        }
+        for (; i + group * width <= in.size(); i += group * width, now *= leap) {
+            const Vector base = repeated(cf32(now));
+            for (std::size_t k = 0; k < group * width; k += width) {
+                store(out + i + k,
+                      times(times(hn::Sub(load(&in[i + k]), taken), load(&table[k])),
+                            base));
+            }
+        }
+    }
     for (; i + width <= in.size(); i += width, now *= stride) {
         const Vector turned = times(hn::Sub(load(&in[i]), taken), within);
-        hn::StoreU(times(turned, repeated(cf32(now))),
-                   Floats(),
-                   reinterpret_cast<float*>(out + i));
+        store(out + i, times(turned, repeated(cf32(now))));
     }
     phasor = now;
     return i;

@@ -231,9 +231,9 @@ void Constellation::llrs(span<float> out,
     require(weights.size() == 1 || weights.size() == symbols.size(),
             "there must be one weight, or one for each symbol");
     const auto for_each_symbol = [&](auto write) {
-        const std::size_t stride = weights.size() == 1 ? 0 : 1;
+        const std::size_t stride = weights.size() == 1 ? 0 : 1, bits = d_bits;
         for (std::size_t i = 0; i < symbols.size(); ++i) {
-            write(&out[i * d_bits], symbols[i], weights[i * stride]);
+            write(&out[i * bits], symbols[i], weights[i * stride]);
         }
     };
     if (d_modulation == Modulation::bpsk) {

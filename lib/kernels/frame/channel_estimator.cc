@@ -160,23 +160,17 @@ void ChannelEstimator::correlate(std::vector<cf64>& out,
     }
 }
 
-cf64 ChannelEstimator::gram(std::size_t row, std::size_t column) const
-{
-    if (column == d_delays) {
-        return d_intruder_overlap[row];
-    }
-    return row == d_delays ? std::conj(d_intruder_overlap[column])
-                           : d_overlap[d_delays - 1 + row - column];
-}
-
 /// One step of a Cholesky factorisation. Returns the energy that the candidate explains.
 double ChannelEstimator::choose(std::size_t candidate)
 {
     const std::size_t count = d_delays + 1;
     d_cholesky.resize((d_chosen.size() + 1) * count);
     cf64* row = &d_cholesky[d_chosen.size() * count];
-    for (std::size_t i = 0; i < count; ++i) {
-        row[i] = gram(i, candidate);
+    if (candidate == d_delays) {
+        std::copy_n(d_intruder_overlap.begin(), count, row);
+    } else {
+        std::copy_n(&d_overlap[d_delays - 1 - candidate], d_delays, row);
+        row[d_delays] = std::conj(d_intruder_overlap[candidate]);
     }
     for (const cf64* earlier = d_cholesky.data(); earlier != row; earlier += count) {
         const cf64 shared = std::conj(earlier[candidate]);

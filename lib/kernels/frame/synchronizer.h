@@ -51,6 +51,12 @@ public:
     Acquisition measure(span<const cf32> samples, const Sighting& sighting);
 
 private:
+    static constexpr std::size_t periods = FrameFormat::Preamble::periods;
+
+    static void take_baseband(span<cf32> out,
+                              span<const cf32> samples,
+                              std::ptrdiff_t first,
+                              double carrier);
     span<const cf32> fold(span<const cf32> samples, std::ptrdiff_t first, double carrier);
     span<const cf32> shifted_profile(span<const cf32> spectrum, int offset_in_tones);
     double surprise(double distance) const;

@@ -81,7 +81,6 @@ private:
     using cf64 = std::complex<double>;
 
     void correlate(std::vector<cf64>& out, span<const cf32> response, double anchor);
-    cf64 gram(std::size_t row, std::size_t column) const;
     double choose(std::size_t candidate);
     void solve(double anchor);
 
