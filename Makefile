@@ -1,7 +1,7 @@
 # Every target does whatever set-up is missing, and none that is not.
 BIN := .venv/bin
 
-.PHONY: build demo test acceptance lint format docs clean
+.PHONY: build demo test acceptance soak fuzz lint format docs clean
 
 build:
 	@tools/set-up build
@@ -16,6 +16,9 @@ test:
 acceptance:
 	@tools/set-up test
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m acceptance
+
+soak: build
+	$(BIN)/python bench/soak.py
 
 lint:
 	@tools/set-up lint
