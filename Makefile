@@ -1,5 +1,6 @@
 # Every target does whatever set-up is missing, and none that is not.
 BIN := .venv/bin
+SECONDS ?= 600
 
 .PHONY: build demo test acceptance soak fuzz lint format docs clean
 
@@ -19,6 +20,10 @@ acceptance:
 
 soak: build
 	$(BIN)/python bench/soak.py
+
+fuzz:
+	@tools/set-up lint
+	tools/fuzz $(SECONDS)
 
 lint:
 	@tools/set-up lint
