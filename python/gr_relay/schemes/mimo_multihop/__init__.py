@@ -19,7 +19,6 @@ SCHEME = Scheme(
         "subcarriers": 128,
         "active_subcarriers": lambda settings: 2 * (settings.subcarriers * 9 // 32),  # 72 of 128
         "sample_rate": 1.92e6,
-        "decoder": "mmse",
         "air.fading": "continuous",
     },
 )

@@ -31,6 +31,8 @@ from gr_relay.schemes.simulation import (
 SYMBOLS = 32
 """In a frame, on each subcarrier of each stream."""
 _BATCH_SUBCARRIERS = 1024
+_ENOUGH_ITERATIONS = 10
+"""They leave about -40 dB of interference where the first is not exact."""
 
 
 class MimoSimulation(Simulation):
@@ -72,6 +74,16 @@ class MimoSimulation(Simulation):
             BER: Errors.in_bits(labels, qam.slice(heard.symbols), qam.bits_per_symbol),
             RATE: settings.streams * qam.bits_per_symbol * useful / settings.hops,
         }
+
+    def warnings(self) -> Iterator[str]:
+        settings = self.settings
+        exact = settings.rx_antennas <= min(settings.tx_antennas, settings.streams + 1)
+        real_decoder = (settings.variant, settings.decoder) == ("cbf", "paper")
+        if real_decoder and not exact and settings.iterations < _ENOUGH_ITERATIONS:
+            yield (
+                f"with these antennas and streams, cbf has not converged at "
+                f"iterations={settings.iterations}: set {_ENOUGH_ITERATIONS} or more"
+            )
 
     def theory(self, snr_db: float) -> Mapping[Metric, float]:
         return closed_forms(self.settings, snr_db)

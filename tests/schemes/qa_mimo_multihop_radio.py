@@ -1,0 +1,165 @@
+"""``mimo-multihop`` on the air: its stages, its forecast, and whole networks."""
+
+import numpy as np
+import pytest
+
+from gr_relay import Pdu, load_scenario
+from gr_relay.channel.fading import add_noise, complex_noise, jakes_gains
+from gr_relay.errors import InputError
+from gr_relay.phy.feedback import Report
+from gr_relay.schemes.mimo_multihop.reports import Forecast
+from gr_relay.schemes.mimo_multihop.stages import Feedback, Hop
+from network_runs import counters, measure, transfer
+
+SCHEME, LEAD = "mimo-multihop", 128
+PACKET = np.random.default_rng(0).bytes(1200)
+
+
+def stages(settings=""):
+    scenario = load_scenario(SCHEME, settings.split(), on_air=True)
+    return Hop(scenario.settings, scenario.frame), Feedback(scenario.settings)
+
+
+def window(rng, channel, burst, noise=1e-4):
+    """The burst through a flat channel, two samples late, on a carrier that is 40 Hz off."""
+    sent = burst.data.reshape(burst.meta.get("antennas", 3), -1)
+    samples = np.pad(channel[:, : len(sent)] @ sent, ((0, 0), (LEAD + 2, LEAD - 2)))
+    phases = rng.random() + 40 / 1.92e6 * np.arange(samples.shape[1])
+    heard = add_noise(rng, samples * np.exp(2j * np.pi * phases), noise)
+    return Pdu(heard.ravel(), {"slot": burst.meta["slot"], "antennas": 3, "lead": LEAD})
+
+
+def cross(rng, hop, feedback, symbols, **meta):
+    """Sound a fresh channel, report it over the air, and send the symbols with that report."""
+    forth, back = complex_noise(rng, (2, 3, 3))
+    idle = hop.modulate(hop.precode(Pdu(symbols[:0], {"slot": "hop1"})))
+    sounded = hop.separate(window(rng, forth, idle))
+    assert sounded.data.size == 0
+    burst = feedback.send(Pdu(sounded.meta["channel"], {"slot": "feedback1", "sounded": 0.0}))
+    report = feedback.reports.decode(feedback.receive(window(rng, back, burst)).data.tobytes())
+    grids = hop.precode(Pdu(symbols, {"slot": "hop1", "channel": report.response, **meta}))
+    return hop.separate(window(rng, forth, hop.modulate(grids)))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "",
+        "variant=zf relay_gain=per-stream",
+        "variant=svd",
+        "variant=inversion waveform=ofdm",
+        "decoder=mmse",
+        "relay=df",
+    ],
+)
+def test_an_uncoded_packet_crosses_two_hops_on_fed_back_channels(settings):
+    rng, (hop, feedback) = np.random.default_rng(3), stages(f"frame.code=none {settings}")
+    relayed = hop.relay(cross(rng, hop, feedback, hop.encode(Pdu.of_bytes(PACKET)).data))
+    gains = {key: value for key, value in relayed.meta.items() if key == "amplitudes"}
+    decoded = hop.decode(cross(rng, hop, feedback, relayed.data, **gains))
+    assert decoded.meta["crc_ok"]
+    assert decoded.data.tobytes() == PACKET
+
+
+def test_without_a_report_only_the_complex_decoder_separates_the_streams():
+    def arrives(decoder):
+        rng, (hop, _) = np.random.default_rng(4), stages(f"frame.code=none decoder={decoder}")
+        burst = hop.modulate(hop.precode(hop.encode(Pdu.of_bytes(PACKET, slot="hop1"))))
+        heard = hop.separate(window(rng, complex_noise(rng, (3, 3)), burst))
+        return hop.decode(heard).meta["crc_ok"]
+
+    assert arrives("mmse")
+    assert not arrives("paper")
+
+
+def test_a_df_relay_holds_back_a_damaged_packet():
+    rng, (hop, feedback) = np.random.default_rng(5), stages("relay=df")
+    garbage = rng.permutation(hop.encode(Pdu.of_bytes(PACKET)).data)
+    relayed = hop.relay(cross(rng, hop, feedback, garbage))
+    assert (relayed.meta["stage"], relayed.data.size) == ("payload", 0)
+
+
+@pytest.mark.parametrize("scale", [0, 1, np.nan, 1e30])
+def test_windows_without_a_burst_are_marked(scale):
+    hop, feedback = stages()
+    noise = complex_noise(np.random.default_rng(6), 3 * (hop.slot.samples + 2 * LEAD))
+    for slot in ("hop1", "feedback1"):
+        pdu = Pdu(noise * np.float32(scale), {"slot": slot, "antennas": 3, "lead": LEAD})
+        answer = hop.relay(hop.separate(feedback.receive(pdu)))
+        assert (answer.meta["stage"], answer.data.size) == ("detection", 0)
+
+
+def misfit(guess, truth):
+    """The share of the channel's power that no common factor can take from the guess."""
+    return (
+        1 - abs(np.vdot(guess, truth)) ** 2 / (np.vdot(guess, guess) * np.vdot(truth, truth)).real
+    )
+
+
+def test_the_forecast_follows_fading_through_jumps_of_phase_and_timing():
+    rng, times = np.random.default_rng(7), np.array([0, 0.016, 0.032, 0.048, 0.115])
+    stale, forecast_errors = [], []
+    for fades in jakes_gains(rng, [1], times, (30, 3, 3)):
+        forecast = Forecast()
+        for index, time in enumerate(times[:-1]):
+            clocks = np.exp(2j * np.pi * (rng.random() + rng.random() * np.arange(72) / 128))
+            forecast.update(Report((fades[:, :, index] * clocks).astype(np.complex64), time))
+        truth = fades[:, :, -1] * clocks
+        stale.append(misfit(fades[:, :, -2] * clocks, truth))
+        forecast_errors.append(misfit(forecast.at(times[-1]), truth))
+    assert np.mean(forecast_errors) < np.mean(stale) / 5
+
+
+@pytest.mark.parametrize("time", [0.5, 9.0])
+def test_the_forecast_starts_anew_after_a_gap_or_a_restart(time):
+    old, new = complex_noise(np.random.default_rng(8), (2, 3, 3, 72))
+    forecast = Forecast()
+    assert forecast.at(0) is None
+    forecast.update(Report(old, 1.0))
+    forecast.update(Report(new, time))
+    np.testing.assert_array_equal(forecast.at(time + 0.05), new)
+
+
+@pytest.mark.parametrize("relays", [0, 3])
+def test_a_node_hears_only_its_neighbours(relays):
+    network = load_scenario(SCHEME, [f"relays={relays}"], on_air=True).network()
+    place = network.names.index
+    steps = [place(link.receiver) - place(link.sender) for link in network.links]
+    assert sorted(steps) == [-1] * (relays + 1) + [1] * (relays + 1)
+
+
+@pytest.mark.parametrize("setting", ["csi=perfect", "sample_rate=10e6", "air.channel=awgn"])
+def test_what_radios_cannot_do_is_refused(setting):
+    with pytest.raises(InputError, match=setting.partition("=")[0]):
+        load_scenario(SCHEME, [setting], on_air=True).network()
+
+
+def three_hops(folder, size, *options):
+    report = transfer(folder, SCHEME, "relays=2", [size], options=options)
+    for sender in ("source", "relay1", "relay2"):
+        assert counters(report, sender)["packets_steered"] >= size / 1200
+
+
+def test_a_file_crosses_three_hops(tmp_path):
+    three_hops(tmp_path, 10_000)
+
+
+@pytest.mark.acceptance
+@pytest.mark.parametrize(("radio", "seed"), [("virtual", 2), ("virtual-usrp", 3)])
+def test_100_kb_cross_three_hops(tmp_path, radio, seed):
+    three_hops(tmp_path, 100_000, "--radio", radio, "--seed", seed)
+
+
+@pytest.mark.acceptance
+@pytest.mark.parametrize(
+    "settings",
+    ["variant=zf relay=df", "waveform=ofdm variant=svd tx_antennas=2 rx_antennas=4"],
+)
+def test_other_variants_carry_a_file(tmp_path, settings):
+    transfer(tmp_path, SCHEME, settings)
+
+
+@pytest.mark.acceptance
+def test_radios_lose_less_than_3_db_against_perfect_knowledge():
+    (point,) = measure(SCHEME, snr_db="7", packets=300)
+    assert point["ber"] < 0.0285  # the reference value at 4 dB
