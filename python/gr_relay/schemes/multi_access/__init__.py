@@ -15,8 +15,5 @@ SCHEME = Scheme(
     simulation=MultiAccessSimulation,
     network=radio.network,
     role=radio.role,
-    radio_defaults={
-        "active_subcarriers": lambda settings: 2 * (settings.subcarriers * 9 // 32),  # 72 of 128
-        "air.fading": "continuous",
-    },
+    radio_defaults={"air.fading": "continuous"},
 )

@@ -77,10 +77,11 @@ class Relay:
 
     def _send_decided(self, decided: Values) -> Forwarded:
         spread = decoded_weights(self._settings.relay_tx_antennas)
-        shares = spread[..., None, None].astype(np.complex64)
+        shares = spread[..., None, None]
         symbols = shares[:, 0] * decided[:, :1] + shares[:, 1] * decided[:, 1:]
         shape = (len(decided), *spread.shape, decided.shape[-1])
-        return self._send(symbols, np.broadcast_to(spread[..., None], shape))
+        weights = np.broadcast_to(spread[..., None], shape)
+        return self._send(np.asarray(symbols, np.complex64), weights)
 
     def _send(self, symbols: Values, weights: NDArray[np.float32]) -> Forwarded:
         signal = self._medium.send(self._medium.rows(symbols))
