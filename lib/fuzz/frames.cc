@@ -1,9 +1,4 @@
-// A libFuzzer entry for what a receiver takes from the air. In the project's folder:
-//
-//   clang++ -std=c++17 -g -fsanitize=fuzzer,address,undefined -Iinclude -Ilib
-//       lib/fuzz/frames.cc -Lbuild/lib -lgnuradio-relay-kernels -o build/fuzz-frames
-//
-// For coverage inside the kernels, build them with -fsanitize=fuzzer-no-link too.
+// A libFuzzer entry for what a receiver takes from the air.
 
 #include "kernels/frame/header_codec.h"
 
