@@ -48,6 +48,14 @@ _EXPORTS = {
     "phy.frames": ["FrameDetector", "FrameReceiver", "FrameTransmitter"],
     "phy.packet": ["PacketCodec"],
     "phy.pdu": ["Pdu"],
+    "phy.space_time": ["InterferenceCanceller", "OrthogonalCode", "QuasiOrthogonalModem"],
+    "phy.space_time_blocks": [
+        "alamouti_combiner",
+        "interference_canceller",
+        "stbc_decoder",
+        "stbc_encoder",
+        "stbc_reencoder",
+    ],
     "phy.xor_blocks": ["xor_decoder", "xor_encoder"],
     #
     # Channel and virtual air

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import gammaln, ndtr
 
-from gr_relay.phy.constellation import Constellation
-
 Reals = NDArray[np.float64]
+
+
+class Alphabet(Protocol):
+    """A ``Constellation``, or any other PSK or square QAM with its points indexed by label."""
+
+    @property
+    def points(self) -> NDArray[np.complex64]: ...
 
 
 def q_function(x: ArrayLike) -> Any:
@@ -53,7 +58,7 @@ class Snr:
         return float(self.weights @ function(self.values))
 
 
-def confusion(constellation: Constellation, snr: Snr) -> Reals:
+def confusion(constellation: Alphabet, snr: Snr) -> Reals:
     """Return the chance ``[sent, decided]`` of each pair of labels, at Es/N0 ``snr``.
 
     A chain of hops that decide on their own has the product of their matrices.

@@ -1,0 +1,38 @@
+id: relay_alamouti_combiner
+label: Alamouti Combiner
+category: '[Relay]/Relaying'
+flags: [python]
+
+parameters:
+- {id: sources, label: Sources, dtype: int, default: '2'}
+- {id: antennas, label: Antennas, dtype: int, default: '1'}
+- {id: subcarriers, label: Subcarriers, dtype: int, default: '72', hide: part}
+
+inputs:
+- {domain: message, id: in}
+
+outputs:
+- {domain: message, id: out}
+
+asserts:
+- ${ sources >= 1 and antennas >= 1 }
+- ${ subcarriers >= 1 }
+
+templates:
+  imports: import gr_relay
+  make: |-
+    gr_relay.alamouti_combiner(
+        sources=${sources},
+        antennas=${antennas},
+        subcarriers=${subcarriers})
+
+documentation: |-
+  Maximum-ratio combining of Alamouti's code, for each source on its own. After the Interference Canceller, Antennas is the number that it left: its antennas - sources + 1.
+
+  in: complex values [source][antenna][symbol][subcarrier]. Metadata "channel": [source][antenna][2][segment][subcarrier], and "noise": the linear power of a value's noise (default 1).
+
+  out: unbiased estimates [source][symbol][subcarrier], with their linear SNRs in "weights".
+
+  A PDU whose sizes do not fit is answered with an empty one, with "fits" false.
+
+file_format: 1

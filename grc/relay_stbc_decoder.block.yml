@@ -1,0 +1,50 @@
+id: relay_stbc_decoder
+label: Space-Time Decoder
+category: '[Relay]/Relaying'
+flags: [python]
+
+parameters:
+- {id: source_antennas, label: Source Antennas, dtype: int, default: '2'}
+- {id: relay_antennas, label: Relay Antennas, dtype: int, default: '2'}
+- {id: antennas, label: Antennas, dtype: int, default: '1'}
+- id: modulation
+  label: Modulation
+  dtype: string
+  default: bpsk
+  options: [bpsk, qpsk, 8psk, 16psk, 16qam]
+  option_labels: [BPSK, QPSK, 8-PSK, 16-PSK, 16-QAM]
+- {id: subcarriers, label: Subcarriers, dtype: int, default: '72', hide: part}
+
+inputs:
+- {domain: message, id: in}
+
+outputs:
+- {domain: message, id: out}
+
+asserts:
+- ${ 1 <= source_antennas <= 4 }
+- ${ 1 <= relay_antennas <= 4 }
+- ${ 1 <= antennas <= 4 }
+- ${ subcarriers >= 1 }
+- ${ modulation in ('bpsk', 'qpsk', '8psk', '16psk', '16qam') }
+
+templates:
+  imports: import gr_relay
+  make: |-
+    gr_relay.stbc_decoder(
+        source_antennas=${source_antennas},
+        relay_antennas=${relay_antennas},
+        antennas=${antennas},
+        modulation=${modulation},
+        subcarriers=${subcarriers})
+
+documentation: |-
+  Decodes what a Space-Time Re-encoder sent, weighing the noise of both hops. The symbols of a quasi-orthogonal source are searched in pairs.
+
+  in: complex values [antenna][symbol][subcarrier]. Metadata "channel": [antenna][relay antenna][segment][subcarrier], and "noise": the linear power of a value's noise (default 1).
+
+  out: floats, ln P(0)/P(1) of the source's bits and then of the padding. "header_ok" is false if the relay's header was damaged; the relay is then taken to have heard no noise.
+
+  A PDU whose sizes do not fit is answered with an empty one, with "fits" false.
+
+file_format: 1

@@ -1,0 +1,20 @@
+"""Sources send space-time codes at once; the relay cancels their interference without decoding.
+
+After Li, Jing and Jafarkhani, "Interference Cancellation at the Relay for Multi-User Wireless
+Cooperative Networks".
+"""
+
+from gr_relay.schemes.ic_relay import radio
+from gr_relay.schemes.ic_relay.settings import IcRelaySettings
+from gr_relay.schemes.ic_relay.simulation import IcRelaySimulation
+from gr_relay.schemes.scheme import Scheme
+
+SCHEME = Scheme(
+    name="ic-relay",
+    summary="Space-time coded sources at once; the relay parts them undecoded and forwards each",
+    settings=IcRelaySettings,
+    simulation=IcRelaySimulation,
+    network=radio.network,
+    role=radio.role,
+    radio_defaults={"relay_gain": "block"},
+)
