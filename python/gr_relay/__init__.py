@@ -56,6 +56,15 @@ _EXPORTS = {
         "stbc_encoder",
         "stbc_reencoder",
     ],
+    "phy.spreading": ["SpreadingCodes"],
+    "phy.spreading_blocks": [
+        "mccdma_broadcast_precoder",
+        "mccdma_combiner",
+        "mccdma_despreader",
+        "mccdma_precoder",
+        "mccdma_spreader",
+        "pnc_demapper",
+    ],
     "phy.xor_blocks": ["xor_decoder", "xor_encoder"],
     #
     # Channel and virtual air

@@ -42,6 +42,9 @@ def print_summary(outcome: Outcome) -> None:
     ]
     print_table(["hop", "SNR dB", "frames", "lost", "where"], rows)
     print()
+    for node in outcome.nodes:
+        if names := node.get("figures"):
+            print(f"{node['name']}: " + ", ".join(f"{name} {node[name]:.3g}" for name in names))
     for flow in outcome.flows:
         packets = f"{flow['packets_sent']} packets sent, {flow['packets_lost']} lost"
         print(f"{flow['from']} -> {flow['to']}: {flow['bytes_received']:,} bytes, {packets}")

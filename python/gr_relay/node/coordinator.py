@@ -201,4 +201,5 @@ class Coordinator:
 
     def _turn(self, entry: Entry) -> Turn:
         assert entry.slot is not None
-        return Turn(entry.slot.name, entry.round, entry.start / self._plan.sample_rate)
+        time, timebase = entry.start / self._plan.sample_rate, self._plane.timebase
+        return Turn(entry.slot.name, entry.round, time, timebase.steps - timebase.advance)

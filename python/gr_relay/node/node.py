@@ -162,6 +162,7 @@ class Node:
             **coordinator.statistics.report(),
             **self.role.seat.counters,
             **self.role.figures(),
+            "figures": list(self.role.figures()),
         }
         for source in self.counter_sources:
             counters |= source()

@@ -38,6 +38,8 @@ class Timebase:
         """The master's carrier less this node's, on the receive band."""
         self.advance = 0.0
         """Samples by which this node sends early, so that its parent hears it on time."""
+        self.steps = 0.0
+        """The sum of the steps, in samples, by which beacons have steered the timing."""
         self.listen_delay = 0
         """Samples by which bursts come late on a shared clock."""
 
@@ -64,7 +66,9 @@ class Timebase:
         gain = self._tracker.gain(snr_db)
         expected = self.local(master)
         self._phase_anchor = (now, self._cycles(now))
-        self._anchor = (master, expected + gain * (arrival - expected))
+        step = gain * (arrival - expected)
+        self._anchor = (master, expected + step)
+        self.steps += step
         self.cfo_hz += gain * (cfo_hz - self.cfo_hz)
 
     def calibrate(self, master: float, arrival: float) -> None:

@@ -29,6 +29,11 @@ class Turn:
     round: int
     time: float
     """The slot's start, in seconds on the master's clock."""
+    shift: float = 0.0
+    """Samples by which the node has put off its bursts so far, to keep the master's time.
+
+    It changes in steps, and each puts a phase ramp on a channel that was fed back earlier.
+    """
 
 
 class Packets(Protocol):

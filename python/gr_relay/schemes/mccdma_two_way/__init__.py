@@ -4,6 +4,7 @@ After T. Liu and C. Yang, "Equivalent signal-alignment-based frequency-domain eq
 MC-CDMA two-way relay systems".
 """
 
+from gr_relay.schemes.mccdma_two_way import layout, radio
 from gr_relay.schemes.mccdma_two_way.settings import MccdmaSettings
 from gr_relay.schemes.mccdma_two_way.simulation import MccdmaSimulation
 from gr_relay.schemes.scheme import Scheme
@@ -13,4 +14,13 @@ SCHEME = Scheme(
     summary="Many pairs on MC-CDMA codes; each pair arrives aligned, and the relay decides its XOR",
     settings=MccdmaSettings,
     simulation=MccdmaSimulation,
+    network=radio.network,
+    role=radio.role,
+    radio_defaults={
+        "pairs": 2,
+        "subcarriers": 4,
+        "taps": 4,
+        "frame.bytes": layout.packet_bytes,
+        "air.fading": "continuous",
+    },
 )

@@ -64,7 +64,7 @@ class AlignedExchange(Exchange):
         """``[T, K, K]``: the share of pair j in despread output k. Only sa lets any through."""
         if settings.variant == "sa":
             self._coupling = despread(codes, codes).astype(np.complex128)
-        self._crossing = abs(self._coupling) ** 2 * (1 - np.eye(settings.pairs))
+        self._crossing = np.square(np.abs(self._coupling)) * (1 - np.eye(settings.pairs))
         self._crosstalk = (self._crossing @ (2 * self._powers[..., None]))[..., 0]
         self._af_gains = np.sqrt(2 * self._relay / (2 * self._powers + self._crosstalk + 1))
 
@@ -92,7 +92,7 @@ class AlignedExchange(Exchange):
             xor = (xor_llrs(constellation, sums, amplitudes) < 0).view(np.uint8)
             forwarded = (2 * self._relay) ** 0.5 * constellation.map_bits(xor)
             return constellation.slice_bits(self._broadcast(rng, forwarded)) ^ bits
-        values = self._broadcast(rng, np.float32(self._af_gains)[..., None] * sums)
+        values = self._broadcast(rng, self._af_gains.astype(np.float32)[..., None] * sums)
         echo = self._af_matrices()[1].diagonal(0, 1, 2)[..., None] * amplitudes
         echo = echo[:, self._pair]
         return constellation.slice_bits((values - echo * symbols) * np.exp(-1j * np.angle(echo)))
