@@ -16,8 +16,8 @@ from gr_relay.schemes.simulation import BER, RATE
 
 _SNR_DB = 20
 _SNRS_DB = range(0, 31, 5)
-_DRAWS = 400
-_FEWER_DRAWS = 100
+_DRAWS = 200
+_FEWER_DRAWS = 60
 """Enough where 60 users make each draw a large sample."""
 _VARIANTS = ("esa", "sa", "nsa")
 
