@@ -67,8 +67,10 @@ def test_two_pairs_swap_files_of_different_sizes(tmp_path):
     assert relay["packets_alone"] > 0
 
 
-def test_three_users_reach_the_relay(tmp_path):
-    report = transfer(tmp_path, NAME, "users=3 csi=ml-noise", sizes=(5_000, 6_000, 7_000))
+def test_three_users_reach_the_relay_over_links_that_do_not_fade(tmp_path):
+    report = transfer(
+        tmp_path, NAME, "users=3 csi=ml-noise channel=awgn", sizes=(5_000, 6_000, 7_000)
+    )
     assert [flow["to"] for flow in report["flows"]] == ["relay"] * 3
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -43,20 +43,25 @@ def network(scenario: Scenario) -> Network:
     _refuse_what_radios_cannot_do(settings)
     users = _users(settings)
     stations = (*map(Station, users), Station(RELAY, rx_antennas=settings.relay_antennas))
-    links = [Link(RELAY, user, settings.profile, both_ways=False) for user in users]
-    links += [
-        Link(user, RELAY, settings.profile, index % 2 * settings.power_offset_db, both_ways=False)
-        for index, user in enumerate(users)
-    ]
-    slots = [Slot("uplink", _uplink(settings, scenario.frame).samples, users, (RELAY,))]
+    uplink = _uplink(settings, scenario.frame)
+    slots = [Slot("uplink", uplink.samples, users, (RELAY,), prefix=CYCLIC_PREFIX)]
     if settings.link == "end-to-end":
         samples = len(users) // 2 * _broadcast(settings, scenario.frame).samples
-        slots.append(Slot("broadcast", samples, (RELAY,), users))
+        slots.append(Slot("broadcast", samples, (RELAY,), users, prefix=CYCLIC_PREFIX))
         flows = pair_flows(users)
     else:
         flows = tuple(Flow(user, RELAY) for user in users)
     control = FrameFormat("scfdma", FFT_SIZE, settings.subcarriers, CYCLIC_PREFIX)
-    return Network(stations, tuple(links), flows, tuple(slots), RELAY, control)
+    return Network(stations, tuple(_links(settings)), flows, tuple(slots), RELAY, control)
+
+
+def _links(settings: ScfdmaSettings) -> Iterator[Link]:
+    for index, user in enumerate(_users(settings)):
+        link = partial(Link, profile=settings.profile, both_ways=False)
+        yield link(RELAY, user)
+        # Without fading, only their directions let the relay tell the users apart.
+        steering = index / settings.relay_antennas
+        yield link(user, RELAY, gain_db=index % 2 * settings.power_offset_db, steering=steering)
 
 
 def _refuse_what_radios_cannot_do(settings: ScfdmaSettings) -> None:
