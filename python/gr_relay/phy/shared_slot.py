@@ -59,8 +59,8 @@ class SharedSlot:
 
     ``sounded`` further ports, numbered from ``ports`` up, have training only: they show a
     precoding sender's bare channel, for feedback. Pilots follow every ``pilot_spacing`` symbol
-    periods, in which a phase must turn by less than half a cycle. ``guard`` and ``smooth`` are the
-    :class:`~gr_relay.phy.training.Training`'s. Threads may share an object.
+    periods, in which a phase must turn by less than half a cycle. ``guard``, ``smooth`` and
+    ``pieces`` are the :class:`~gr_relay.phy.training.Training`'s. Threads may share an object.
     """
 
     def __init__(
@@ -73,6 +73,7 @@ class SharedSlot:
         pilot_spacing: int = 24,
         guard: int | None = None,
         smooth: bool = True,
+        pieces: int = 1,
     ) -> None:
         self.waveform, self.ports, self.n_symbols = waveform, ports, n_symbols
         self.width = len(waveform.used)
@@ -83,7 +84,7 @@ class SharedSlot:
         if waveform.half_shift:
             raise InputError("a shared slot takes no half-subcarrier shift")
         self.training = Training(
-            ports + sounded, waveform.fft_size, waveform.used, guard, smooth=smooth
+            ports + sounded, waveform.fft_size, waveform.used, guard, smooth=smooth, pieces=pieces
         )
         self.symbol_rows = -(-n_symbols // self.width)
         self._pilots = Pilots(waveform, ports, self.symbol_rows, pilot_spacing)

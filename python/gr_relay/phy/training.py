@@ -77,7 +77,8 @@ class Training:
 
     ``guard`` is the prefix in samples, by default half the FFT size: every path of every port
     must arrive within half of it from the strongest. Without ``smooth`` the responses stay as
-    measured, which suits precoders that jump between subcarriers.
+    measured, which suits precoders that jump between subcarriers. A response that jumps only
+    between equal ``pieces`` of the used subcarriers is smoothed piece by piece.
     """
 
     def __init__(
@@ -88,6 +89,7 @@ class Training:
         guard: int | None = None,
         *,
         smooth: bool = True,
+        pieces: int = 1,
     ) -> None:
         self.ports, self.fft_size, self.smooth = ports, fft_size, smooth
         self.guard = fft_size // 2 if guard is None else guard
@@ -106,6 +108,12 @@ class Training:
         self._with_dc = Ofdm(fft_size, (*self.tones[self.tones != 0], 0), self.guard)
         self._columns = np.where(self.tones == 0, -1, np.cumsum(self.tones != 0) - 1)
         self._estimator = ChannelEstimator(fft_size, self.used, reach=self.guard / 2)
+        if pieces < 1 or len(self.used) % pieces:
+            raise InputError(f"{len(self.used)} subcarriers do not make {pieces} equal pieces")
+        self._smoothers = [
+            ChannelEstimator(fft_size, piece, reach=self.guard / 2)
+            for piece in np.split(np.array(self.used), pieces)
+        ]
         self._templates: dict[int, NDArray[np.complex128]] = {}
 
     def grid(self, port: int) -> Values:
@@ -221,7 +229,9 @@ class Training:
 
     def _moments(self, measured: NDArray[np.complex128], noise: Reals, orders: int) -> Values:
         if self.smooth:
-            return self._estimator.moments(measured, noise[:, None] / 2, orders)
+            pieces = zip(self._smoothers, np.split(measured, len(self._smoothers), -1), strict=True)
+            smoothed = [fit.moments(piece, noise[:, None] / 2, orders) for fit, piece in pieces]
+            return np.concatenate(smoothed, -1)
         if orders != 1:
             raise InputError("moments beyond the response itself need smooth training")
         return measured[..., None, :].astype(np.complex64)
