@@ -123,13 +123,17 @@ class Measurement:
                 return None
             snr_db, extra["gain_db"] = estimate, gain_db
         fresh = scenario.radio.uses_air and scenario.air.fading == "per-burst"
-        return _point(outcome, snr_db, 8 * scenario.frame.bytes, fresh, extra)
+        return _point(outcome, scenario, snr_db, fresh, extra)
 
 
-def _point(outcome: Outcome, snr_db: float, bits: int, fresh: bool, extra: dict[str, Any]) -> Point:
+def _point(
+    outcome: Outcome, scenario: Scenario, snr_db: float, fresh: bool, extra: dict[str, Any]
+) -> Point:
+    network, bits = scenario.network(), 8 * scenario.frame.bytes
     counted = np.array([flow["wrong_bits"] for flow in outcome.flows], np.int64)  # [flows, rounds]
     wrong = np.where(counted == UNDETECTED, bits // 2, counted)
-    errors = {BER: _trials(wrong, bits, fresh), PER: _trials(wrong > 0, 1, fresh)}
+    pooled = wrong[[network.flows.index(flow) for flow in network.counted_flows or network.flows]]
+    errors = {BER: _trials(pooled, bits, fresh), PER: _trials(pooled > 0, 1, fresh)}
     extra = extra | {"undetected": int(np.sum(counted == UNDETECTED))}
     if len(wrong) > 1:
         for flow, of_flow in zip(outcome.flows, wrong, strict=True):

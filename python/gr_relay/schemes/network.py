@@ -85,6 +85,8 @@ class Network:
     """The format of control frames, and of data frames where a scheme uses the standard ones."""
     aligned: bool = False
     """Keep slot times to a fraction of a sample, so that fed-back phases hold across the band."""
+    counted_flows: tuple[Flow, ...] | None = None
+    """Those whose errors make a measurement's ``ber`` and ``per``, if not all."""
 
     @property
     def names(self) -> tuple[str, ...]:
