@@ -46,6 +46,8 @@ _EXPORTS = {
     "phy.estimator": ["ChannelEstimator"],
     "phy.format": ["FrameFormat"],
     "phy.frames": ["FrameDetector", "FrameReceiver", "FrameTransmitter"],
+    "phy.group_blocks": ["group_decoder", "inter_block_precoder", "subcarrier_grouper"],
+    "phy.groups": ["GroupCode"],
     "phy.packet": ["PacketCodec"],
     "phy.pdu": ["Pdu"],
     "phy.space_time": ["InterferenceCanceller", "OrthogonalCode", "QuasiOrthogonalModem"],

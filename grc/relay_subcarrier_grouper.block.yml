@@ -1,0 +1,37 @@
+id: relay_subcarrier_grouper
+label: Subcarrier Grouper
+category: '[Relay]/Schemes/coop-ofdma'
+flags: [python]
+
+parameters:
+- id: subcarriers
+  label: Subcarriers
+  dtype: int
+  default: '16'
+- id: group_size
+  label: Group size
+  dtype: int
+  default: '2'
+
+inputs:
+- {domain: message, id: in}
+
+outputs:
+- {domain: message, id: out}
+
+asserts:
+- ${ group_size in (2, 4) }
+- ${ subcarriers > 0 and subcarriers % group_size == 0 }
+
+templates:
+  imports: import gr_relay
+  make: gr_relay.subcarrier_grouper(subcarriers=${subcarriers}, group_size=${group_size})
+
+documentation: |-
+  Puts the J values of each group as far apart as N subcarriers allow: group k goes to k, k + N/J, and so on. The lower N/2 are block 1, and the others block 2.
+
+  in: cycles of N complex values, group after group.
+
+  out: each cycle as block 1 and then block 2. If the size does not fit, the PDU is empty and its "stage" is payload.
+
+file_format: 1
