@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import islice, pairwise
 
 from hypothesis import given, settings
@@ -45,3 +46,15 @@ def test_control_slots_go_round_the_nodes_from_the_master():
         for name in network.names
     }
     assert groups == {"n1": [0, 3], "n2": [1, 4], "n0": [2, 5]}
+
+
+def test_a_slot_alongside_another_takes_no_time_and_still_gets_its_turnaround():
+    network, spacing = chain([10_000, 12_000]), Spacing(256, 0, 0, 38_400)
+    up, down = network.slots[0], replace(network.slots[1], alongside=True)
+    table = Timetable(replace(network, slots=(up, down)), spacing, CONTROL_SAMPLES, 0.1)
+    starts = {(e.slot, e.round): e.start for e in islice(table.entries("n1", 0), 100)}
+    assert table.round_samples == 12_000 + spacing.gap
+    for round in range(20):
+        assert starts[down, round] == starts[up, round + table.lags[1]]
+        window_end = starts[up, round] + up.samples + spacing.guard
+        assert starts[down, round] - spacing.head_start - spacing.turnaround >= window_end

@@ -10,7 +10,7 @@ carried serves an older round, so that the turnaround costs latency and no air t
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate, count
+from itertools import count
 
 from gr_relay.schemes.network import Network, Slot
 
@@ -60,9 +60,12 @@ class Timetable:
         self.spacing = spacing
         self._network = network
         self._control_samples = control_samples + spacing.gap
-        *self._offsets, self.round_samples = accumulate(
-            (slot.samples + spacing.gap for slot in network.slots), initial=0
-        )
+        self._offsets = [0]
+        self.round_samples = network.slots[0].samples + spacing.gap
+        for slot in network.slots[1:]:
+            self._offsets.append(self._offsets[-1] if slot.alongside else self.round_samples)
+            end = self._offsets[-1] + slot.samples + spacing.gap
+            self.round_samples = max(self.round_samples, end)
         data_samples = self._control_samples * (1 - control_share) / control_share
         self.rounds_per_group = math.ceil(data_samples / self.round_samples)
         self.group_samples = self._control_samples + self.rounds_per_group * self.round_samples
@@ -74,7 +77,9 @@ class Timetable:
         wait = self.spacing.turnaround + self.spacing.head_start + self.spacing.guard
         lags = [0]
         for slot in self._network.slots[1:]:
-            lags.append(lags[-1] + (math.ceil(wait / self.round_samples) if slot.waits else 0))
+            # A slot alongside another starts before that one ends, so it waits one round more.
+            rounds = math.ceil(wait / self.round_samples) + slot.alongside
+            lags.append(lags[-1] + (rounds if slot.waits else 0))
         return lags
 
     def control_start(self, group: int) -> int:

@@ -68,6 +68,8 @@ class Slot:
     """Samples of cyclic prefix in its symbols, if they have one: a longer channel is warned of."""
     amplified: bool = False
     """Whether its senders pass on samples as they heard them, with the channel still in them."""
+    alongside: bool = False
+    """Whether it starts together with the slot before it, as it can on another band."""
 
 
 @dataclass(frozen=True)
