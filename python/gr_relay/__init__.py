@@ -41,6 +41,8 @@ _EXPORTS = {
     "phy.compute_forward": ["ComputeForward"],
     "phy.compute_forward_block": ["compute_forward"],
     "phy.constellation": ["Constellation"],
+    "phy.delay_diversity": ["TwoCopies", "cut_spectra"],
+    "phy.delay_diversity_blocks": ["cut_and_accumulate", "subcarrier_viterbi"],
     "phy.echo": ["EchoCanceller"],
     "phy.echo_block": ["echo_canceller"],
     "phy.estimator": ["ChannelEstimator"],

@@ -1,0 +1,16 @@
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+class Ends:
+    silent: ClassVar[Ends]
+    tail_biting: ClassVar[Ends]
+    open: ClassVar[Ends]
+
+def cut_spectra(
+    samples: ArrayLike, starts: ArrayLike, length: int, fft_size: int
+) -> NDArray[np.complex64]: ...
+def viterbi(
+    received: ArrayLike, early: ArrayLike, late: ArrayLike, modulation: str, delay: int, ends: Ends
+) -> NDArray[np.uint8]: ...
