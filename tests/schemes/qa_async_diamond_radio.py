@@ -40,7 +40,7 @@ def receive(layout, terminal, pdu):
     (spectra,) = answers(gr_relay.cut_and_accumulate(), [("in", Survey(layout, terminal)(pdu))], 1)
     viterbi = gr_relay.subcarrier_viterbi(soft=True)
     (soft,) = answers(viterbi, [("in", EchoRemover(layout)(spectra))], 1)
-    return Decoder(layout)(soft)
+    return Decoder(layout, 1 - terminal)(soft)
 
 
 @pytest.mark.parametrize(
@@ -89,6 +89,13 @@ def test_a_terminal_does_not_take_its_echo_for_the_partner():
     heard = window(rng, layout, [(relayed.data, 0)])
     assert not receive(layout, 0, heard).meta["detected"]
     assert receive(layout, 1, heard).meta["detected"]
+
+
+def test_a_terminals_symbols_pass_the_crc_only_as_its_own():
+    layout = layout_of()
+    symbols = layout.grid(0, bytes(200)).ravel()
+    soft = Pdu(symbols, {"weights": np.ones(symbols.size, np.float32)})
+    assert [Decoder(layout, sender)(soft).meta["crc_ok"] for sender in (0, 1)] == [True, False]
 
 
 @pytest.mark.parametrize("size", [6000, pytest.param(100_000, marks=pytest.mark.acceptance)])

@@ -23,6 +23,7 @@ from gr_relay.phy.waveform import despread
 from gr_relay.schemes.async_diamond.exchange import ofdm_blocks
 from gr_relay.schemes.async_diamond.settings import DiamondSettings
 from gr_relay.schemes.async_diamond.timing import Numerology, Times
+from gr_relay.schemes.simulation import random_labels
 
 SOURCES = 3
 RELAY_ITSELF = 2
@@ -98,12 +99,17 @@ class Layout:
         """Return one half of a training, prefix first, with its sequence delayed in a circle."""
         return np.resize(np.roll(self._training, (source + 1) * self.span + delay), self.half)
 
-    def grid(self, packet: bytes) -> Samples:
+    @cached_property
+    def signs(self) -> NDArray[np.float32]:
+        """Each terminal's, for its symbols: what is left of an echo must not pass the CRC."""
+        labels = random_labels(np.random.Generator(np.random.PCG64(1)), (2, self.codec.n_symbols))
+        return (1 - 2.0 * labels).astype(np.float32)
+
+    def grid(self, terminal: int, packet: bytes) -> Samples:
         """Return a packet's symbols ``[frames, blocks, N]``. Its start fills the last block."""
+        symbols = self.codec.encode(packet) * self.signs[terminal]
         grid = np.zeros((self.frames, self.blocks, self.shape.size), np.complex64)
-        grid[..., self.used] = np.resize(
-            self.codec.encode(packet), (*grid.shape[:2], len(self.used))
-        )
+        grid[..., self.used] = np.resize(symbols, (*grid.shape[:2], len(self.used)))
         return grid
 
     def frame_waveforms(self, grid: Samples) -> Samples:
@@ -114,7 +120,7 @@ class Layout:
         training = self.training(terminal)
         for start in (*self.halves(0), *self.halves(1)):
             burst[start : start + self.half] = training
-        frames = self.frame_waveforms(self.grid(packet))
+        frames = self.frame_waveforms(self.grid(terminal, packet))
         for start, frame in zip(self.frame_starts, frames, strict=True):
             burst[start : start + len(frame)] = frame
         return burst

@@ -129,7 +129,7 @@ class Terminal(Role):
             "viterbi": gr_relay.subcarrier_viterbi(
                 settings.modulation, settings.subcarriers, ring=settings.ring, soft=True
             ),
-            "decoder": Decoder(layout),
+            "decoder": Decoder(layout, 1 - self._side),
         }
 
     def send(self, turn: Turn) -> Pdu | None:

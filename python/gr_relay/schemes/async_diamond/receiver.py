@@ -53,7 +53,7 @@ class Survey:
         if len(heard) == len(RELAYS):
             meta["delay_samples"] = heard[1].arrival - heard[0].arrival
         if "own_packet" in window.meta:
-            own = layout.grid(window.meta["own_packet"].tobytes())
+            own = layout.grid(self._own, window.meta["own_packet"].tobytes())
             if self._shape.full_duplex:
                 self._cancel(samples, own, soundings)
             else:
@@ -139,17 +139,17 @@ class EchoRemover:
 class Decoder:
     """Turns the Viterbi detector's soft symbols into the packet."""
 
-    def __init__(self, layout: Layout) -> None:
-        self._layout = layout
+    def __init__(self, layout: Layout, partner: int) -> None:
+        self._layout, self._signs = layout, layout.signs[partner]
 
     def __call__(self, soft: Pdu) -> Pdu:
         if soft.data.size == 0:
             return soft.replace(np.empty(0, np.uint8), detected=False, crc_ok=False)
         layout, meta = self._layout, dict(soft.meta)
         symbols, weights = (
-            values.reshape(-1, layout.shape.size)[:, layout.used].ravel()
+            values.reshape(-1, layout.shape.size)[:, layout.used].ravel()[: len(self._signs)]
             for values in (soft.data, meta.pop("weights"))
         )
-        payload, whole = layout.codec.decode(symbols, weights / (weights.mean() or 1))
+        payload, whole = layout.codec.decode(symbols * self._signs, weights / (weights.mean() or 1))
         stage = "ok" if whole else "payload"
         return Pdu(payload, meta | {"stage": stage, "detected": True, "crc_ok": bool(whole)})
