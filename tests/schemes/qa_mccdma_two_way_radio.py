@@ -151,7 +151,8 @@ def test_two_pairs_swap_four_files_and_the_alignment_is_reported(tmp_path):
 
 @pytest.mark.acceptance
 @pytest.mark.parametrize(
-    ("settings", "size"), [("", 100_000), ("relay=af", 5000), ("pairs=3 code=one-tap", 2000)]
+    ("settings", "size"),
+    [("", 100_000), ("relay=af", 5000), ("pairs=3 subcarriers=6 code=one-tap", 2000)],
 )
 def test_larger_transfers(tmp_path, settings, size):
     transfer(tmp_path, SCHEME, settings, sizes=[size + extra for extra in range(4)])
