@@ -1,3 +1,5 @@
+#include "blocks.h"
+
 #include <gnuradio/relay/air_sink.h>
 #include <gnuradio/relay/air_source.h>
 #include <gnuradio/relay/fading_channel.h>
@@ -8,15 +10,11 @@ namespace py = pybind11;
 using namespace gr::relay;
 using namespace py::literals;
 
-template <typename Block>
-using block_class =
-    py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
 PYBIND11_MODULE(air_blocks, module)
 {
     py::module::import("gnuradio.gr");
 
-    block_class<air_source>(
+    sync_block_class<air_source>(
         module, "air_source", "What one node hears on the virtual air.")
         .def(py::init(&air_source::make),
              "address"_a,
@@ -29,7 +27,7 @@ PYBIND11_MODULE(air_blocks, module)
         .def("counters", &air_source::counters)
         .def("error", &air_source::error);
 
-    block_class<air_sink>(
+    sync_block_class<air_sink>(
         module, "air_sink", "Sends one node's bursts on the virtual air.")
         .def(py::init(&air_sink::make),
              "address"_a,
@@ -42,7 +40,7 @@ PYBIND11_MODULE(air_blocks, module)
         .def("counters", &air_sink::counters)
         .def("error", &air_sink::error);
 
-    block_class<fading_channel>(
+    sync_block_class<fading_channel>(
         module, "fading_channel", "Multipath fading with Doppler.")
         .def(py::init(&fading_channel::make),
              "delays"_a,

@@ -1,5 +1,7 @@
 // The blocks that radio_source and radio_sink put beside gr-uhd's.
 
+#include "blocks.h"
+
 #include <gnuradio/relay/usrp_monitors.h>
 
 #include <pybind11/pybind11.h>
@@ -9,10 +11,6 @@ namespace py = pybind11;
 using namespace gr::relay;
 using namespace py::literals;
 
-template <typename Block>
-using block_class =
-    py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
 PYBIND11_MODULE(radio_blocks, module)
 {
     py::module::import("gnuradio.gr");
@@ -20,7 +18,7 @@ PYBIND11_MODULE(radio_blocks, module)
     py::class_<usrp_timeline, std::shared_ptr<usrp_timeline>>(module, "usrp_timeline")
         .def(py::init());
 
-    block_class<usrp_tx_monitor>(module, "usrp_tx_monitor")
+    sync_block_class<usrp_tx_monitor>(module, "usrp_tx_monitor")
         .def(py::init(&usrp_tx_monitor::make),
              "timeline"_a,
              "sample_rate"_a,
@@ -29,7 +27,7 @@ PYBIND11_MODULE(radio_blocks, module)
              "pad_front"_a)
         .def("counters", &usrp_tx_monitor::counters);
 
-    block_class<usrp_rx_monitor>(module, "usrp_rx_monitor")
+    sync_block_class<usrp_rx_monitor>(module, "usrp_rx_monitor")
         .def(py::init(&usrp_rx_monitor::make),
              "timeline"_a,
              "sample_rate"_a,

@@ -1,3 +1,5 @@
+#include "blocks.h"
+
 #include <gnuradio/relay/burst_streamer.h>
 #include <gnuradio/relay/slot_gate.h>
 #include <pybind11/pybind11.h>
@@ -5,19 +7,15 @@
 namespace py = pybind11;
 using namespace gr::relay;
 
-template <typename Block>
-using block_class =
-    py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
 PYBIND11_MODULE(slot_blocks, module)
 {
     py::module::import("gnuradio.gr");
 
-    block_class<slot_gate>(
+    sync_block_class<slot_gate>(
         module, "slot_gate", "Cuts timed windows out of a radio's stream.")
         .def(py::init(&slot_gate::make), py::arg("sample_rate"), py::arg("antennas") = 1);
 
-    block_class<burst_streamer>(
+    sync_block_class<burst_streamer>(
         module, "burst_streamer", "PDUs of samples to timed bursts.")
         .def(py::init(&burst_streamer::make),
              py::arg("sample_rate"),
