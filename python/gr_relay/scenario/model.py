@@ -90,6 +90,10 @@ class Scenario:
         if self.scheme.network is None:
             raise InputError(f"the scheme {self.scheme.name!r} has no network; it only simulates")
         if self._network is None:
+            if getattr(self.settings, "csi", None) == "perfect" and self.is_given("csi"):
+                raise InputError(
+                    "csi=perfect is for `simulate`: radios estimate their channels. Remove it."
+                )
             network = self.scheme.network(self)
             checks.check_network(network, self.scheme.name)
             names = checks.resolve_node_names(network, self._entries)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,9 +16,10 @@ from gr_relay.schemes.async_diamond.amplifier import Amplifier
 from gr_relay.schemes.async_diamond.layout import Layout
 from gr_relay.schemes.async_diamond.receiver import Decoder, EchoRemover, Survey
 from gr_relay.schemes.async_diamond.settings import DiamondSettings
+from gr_relay.schemes.echo_roles import EchoingTerminal
 from gr_relay.schemes.frame_roles import FrameForwarder
 from gr_relay.schemes.network import Flow, Link, Network, Slot, Station
-from gr_relay.schemes.role import Role, RoundMemory, Seat, Stage, Turn
+from gr_relay.schemes.role import Role, Seat, Stage, Turn
 
 if TYPE_CHECKING:
     from gr_relay.scenario import Scenario
@@ -106,15 +107,11 @@ class Relay(FrameForwarder):
         return {"amplifier": Amplifier(layout, relay, settings.delays_to("b")[relay])}
 
 
-class Terminal(Role):
-    """Keeps each round's packet until the relays have sent it back."""
-
+class Terminal(EchoingTerminal):
     def __init__(self, seat: Seat) -> None:
-        super().__init__(seat)
-        self._side = TERMINALS.index(seat.name)
+        super().__init__(seat, FLOWS)
         self._layout = Layout.of(seat.settings, seat.frame)
-        self._hold = seat.settings.delays_from("ab"[self._side])[0]
-        self._sent = RoundMemory()
+        self._hold = seat.settings.delays_from("ab"[self.side])[0]
         self._delay_sum, self._delays = 0, 0
 
     def transmit_chain(self) -> Mapping[str, Stage]:
@@ -123,31 +120,20 @@ class Terminal(Role):
     def receive_chain(self) -> Mapping[str, Stage]:
         layout, settings = self._layout, self.seat.settings
         return {
-            "survey": Survey(layout, self._side),
+            "survey": Survey(layout, self.side),
             "cutter": gr_relay.cut_and_accumulate(settings.subcarriers),
             "echo remover": EchoRemover(layout),
             "viterbi": gr_relay.subcarrier_viterbi(
                 settings.modulation, settings.subcarriers, ring=settings.ring, soft=True
             ),
-            "decoder": Decoder(layout, 1 - self._side),
+            "decoder": Decoder(layout, 1 - self.side),
         }
-
-    def send(self, turn: Turn) -> Pdu | None:
-        packet = self.seat.packets.take(FLOWS[self._side], turn.round)
-        if packet is None:
-            return None
-        self._sent[turn.round] = packet
-        return Pdu.of_bytes(packet)
-
-    def listen(self, turn: Turn) -> Mapping[str, Any]:
-        return {"own_packet": self._sent.pop(turn.round)} if turn.round in self._sent else {}
 
     def heard(self, turn: Turn, pdu: Pdu) -> None:
         meta, counters = pdu.meta, self.seat.counters
         if not meta["detected"]:
             return
-        flow = FLOWS[1 - self._side]
-        self.seat.packets.deliver(flow, turn.round, pdu.data.tobytes(), meta["crc_ok"])
+        self.deliver(turn, pdu)
         counters[f"block_delay_{meta['delay_blocks']}"] += 1
         if meta["case"]:
             counters[f"case_{meta['case']}"] += 1
@@ -160,5 +146,5 @@ class Terminal(Role):
         return {"delay_difference": self._delay_sum / self._delays} if self._delays else {}
 
     def _modulate(self, pdu: Pdu) -> Pdu:
-        burst = self._layout.burst(self._side, pdu.data.tobytes())
+        burst = self._layout.burst(self.side, pdu.data.tobytes())
         return pdu.replace(np.pad(burst, (self._hold, 0)))

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gr_relay.levels import decibels
 from gr_relay.phy.format import FrameFormat
 from gr_relay.phy.packet import PacketCodec
 from gr_relay.phy.pdu import Pdu
@@ -91,4 +92,4 @@ def hop_figures(heard: Reception) -> dict[str, Any]:
     if not heard.present.any():
         return {"stage": "detection"}
     snr = heard.sounding.snr[: len(USERS)].sum()
-    return {"stage": "ok", "snr_db": 10 * np.log10(max(snr, 1e-10))}
+    return {"stage": "ok", "snr_db": decibels(snr)}

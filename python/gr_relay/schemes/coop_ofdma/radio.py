@@ -67,8 +67,6 @@ def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
             "fades_strong and fades_weak are for `simulate`: no radio channel fades single "
             "subcarriers. Set them to 0, and weaken the weak user with weak_loss_db."
         )
-    if scenario.is_given("csi"):
-        raise InputError("csi=perfect is for `simulate`: radios estimate channels. Remove it.")
     if settings.width % 4 or settings.width < 8:
         raise InputError(
             "on radios active_subcarriers must be a multiple of 4, from 8 up: each set holds "

@@ -1,12 +1,12 @@
 """The stages of ``fbmc-two-way-af`` on the air, on NumPy arrays and PDUs."""
 
-import math
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gr_relay.channel.fading import Samples
+from gr_relay.levels import decibels
 from gr_relay.phy.echo import EchoCanceller
 from gr_relay.phy.packet import Decoded, PacketCodec
 from gr_relay.phy.pdu import Pdu
@@ -60,7 +60,7 @@ class Amplifier:
         gain = float(relay_gain(energy, heard.noise[0], self._settings.occupancy))
         start = round(heard.arrival[heard.present].min())
         burst = _cut(samples[0] - heard.dc[0], start, self._slot.samples) * gain
-        snr_db = _decibels(heard.snr[heard.present].mean())
+        snr_db = decibels(heard.snr[heard.present].mean())
         return window.replace(burst, stage="ok", forward=True, snr_db=snr_db)
 
 
@@ -95,7 +95,7 @@ class Detector:
             detected=True,
             crc_ok=bool(decoded.crc_ok),
             iterations=iterations,
-            snr_db=_decibels(heard.sounding.snr[self._partner]),
+            snr_db=decibels(heard.sounding.snr[self._partner]),
         )
 
     def _symbols(self, soft: Soft) -> Samples:
@@ -128,7 +128,3 @@ def _cut(samples: Samples, start: int, count: int) -> Samples:
     part = samples[max(start, 0) : max(start + count, 0)]
     before = min(max(-start, 0), count)
     return np.pad(part, (before, count - before - len(part)))
-
-
-def _decibels(ratio: float) -> float:
-    return 10 * math.log10(max(ratio, 1e-4))

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import gr_relay
 from gr_relay.errors import InputError
 from gr_relay.phy.echo import EchoCanceller
 from gr_relay.phy.format import FrameFormat
 from gr_relay.phy.pdu import Pdu
+from gr_relay.schemes.echo_roles import EchoingTerminal
 from gr_relay.schemes.fbmc_two_way_af.modem import Amplifier, Detector, Modem
 from gr_relay.schemes.fbmc_two_way_af.settings import TwoWayAfSettings
 from gr_relay.schemes.frame_roles import FrameForwarder
 from gr_relay.schemes.network import Flow, Link, Network, Slot, Station
-from gr_relay.schemes.role import Role, RoundMemory, Seat, Stage, Turn
+from gr_relay.schemes.role import Role, Seat, Stage, Turn
 
 if TYPE_CHECKING:
     from gr_relay.scenario import Scenario
@@ -49,9 +50,6 @@ def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
         "relay=none.": settings.relay == "none",
         "relay_gain=unit is for `simulate`: a radio has to make up for the path loss. Use fixed "
         "or variable.": settings.relay_gain == "unit",
-        "csi=perfect is for `simulate`: radios estimate their channels. Remove it.": (
-            settings.csi == "perfect"
-        ),
         "variant=genie is for `simulate`: a radio does not know its partner's symbols. Use sic or "
         "one-tap.": settings.variant == "genie",
         "preamble_symbols is for `simulate`: radios send two training symbols each, and fit the "
@@ -81,14 +79,10 @@ class Relay(FrameForwarder):
         return {"amplifier": Amplifier(Modem(self.seat.settings, self.seat.frame))}
 
 
-class Terminal(Role):
-    """Keeps each round's packet until the relay has sent it back."""
-
+class Terminal(EchoingTerminal):
     def __init__(self, seat: Seat) -> None:
-        super().__init__(seat)
-        self._side = TERMINALS.index(seat.name)
+        super().__init__(seat, FLOWS)
         self._modem = Modem(seat.settings, seat.frame)
-        self._sent = RoundMemory()
         self._echoes = 0
         self._sums = {"echo_db": 0.0, "echo_cfo_hz": 0.0, "echo_arrival": 0.0}
 
@@ -99,24 +93,14 @@ class Terminal(Role):
         return {
             "own burst": self._recall,
             "canceller": gr_relay.echo_canceller(self.seat.sample_rate),
-            "detector": Detector(self._modem, 1 - self._side, EchoCanceller()),
+            "detector": Detector(self._modem, 1 - self.side, EchoCanceller()),
         }
-
-    def send(self, turn: Turn) -> Pdu | None:
-        packet = self.seat.packets.take(FLOWS[self._side], turn.round)
-        if packet is None:
-            return None
-        self._sent[turn.round] = packet
-        return Pdu.of_bytes(packet)
-
-    def listen(self, turn: Turn) -> Mapping[str, Any]:
-        return {"own_packet": self._sent.pop(turn.round)} if turn.round in self._sent else {}
 
     def heard(self, turn: Turn, pdu: Pdu) -> None:
         if not pdu.meta["detected"]:
             return
         whole, iterations = pdu.meta["crc_ok"], pdu.meta["iterations"]
-        self.seat.packets.deliver(FLOWS[1 - self._side], turn.round, pdu.data.tobytes(), whole)
+        self.deliver(turn, pdu)
         self.seat.counters["sic_iterations"] += iterations
         self.seat.counters["saved_by_sic"] += whole and iterations > 0
         if pdu.meta["cancelled"]:
@@ -129,10 +113,10 @@ class Terminal(Role):
         return {name: total / self._echoes for name, total in self._sums.items() if self._echoes}
 
     def _modulate(self, pdu: Pdu) -> Pdu:
-        return pdu.replace(self._modem.burst(self._side, pdu.data.tobytes()))
+        return pdu.replace(self._modem.burst(self.side, pdu.data.tobytes()))
 
     def _recall(self, window: Pdu) -> Pdu:
         if "own_packet" not in window.meta:
             return window
-        own = self._modem.burst(self._side, window.meta["own_packet"].tobytes())
+        own = self._modem.burst(self.side, window.meta["own_packet"].tobytes())
         return window.replace(window.data, own=own)

@@ -51,7 +51,6 @@ def network(scenario: Scenario) -> Network:
 def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
     settings: TwoWayDfSettings = scenario.settings
     reasons = {
-        "csi": (scenario.is_given("csi"), "radios estimate their channels"),
         "link": (not settings.link, "radios have nothing but the link"),
         "link_code": (scenario.is_given("link_code"), "on radios the code is frame.code"),
         "phase": (settings.phase != "both", "an exchange takes both slots"),

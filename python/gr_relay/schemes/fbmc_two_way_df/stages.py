@@ -6,11 +6,11 @@ and each terminal's header names the one that its filters were designed from, or
 
 from __future__ import annotations
 
-import math
 from functools import lru_cache
 
 import numpy as np
 
+from gr_relay.levels import decibels
 from gr_relay.phy.multitap import Paths
 from gr_relay.phy.pdu import Pdu
 from gr_relay.phy.waveform import Values
@@ -112,4 +112,4 @@ class Stages:
             return {"stage": "detection"}
         snr = np.mean([np.abs(self._response(heard, port)) ** 2 for port in heard.arrivals])
         stage = "header" if decoded < senders else "payload" if whole < senders else "ok"
-        return {"stage": stage, "snr_db": 10 * math.log10(max(float(snr), 1e-30))}
+        return {"stage": stage, "snr_db": decibels(float(snr))}

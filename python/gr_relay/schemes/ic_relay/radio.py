@@ -62,10 +62,6 @@ def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
             f"relay_gain={settings.relay_gain} is for `simulate`: with a fixed gain, a deep fade "
             "would clip the relay's amplifier. Use block."
         )
-    if scenario.is_given("csi"):
-        raise InputError(
-            "csi=perfect is for `simulate`: radios estimate their channels. Remove it."
-        )
     if settings.destinations > settings.users:
         raise InputError(
             "on radios each source has one destination, so they need destinations <= users, "

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from gr_relay.levels import decibels
 from gr_relay.phy.format import FrameFormat
 from gr_relay.phy.packet import PacketCodec
 from gr_relay.phy.pdu import Pdu
@@ -56,7 +57,7 @@ class Hop:
         channel = (heard.response * whiten / self._share)[:, :, None] * per_block[..., None]
         by_sender = channel.reshape(len(channel), self._senders, -1).swapaxes(0, 1)
         snr = heard.sounding.snr.reshape(self._senders, -1).sum(1)[present].mean()
-        figures: dict[str, Any] = {"stage": "ok", "snr_db": 10 * np.log10(max(snr, 1e-10))}
+        figures: dict[str, Any] = {"stage": "ok", "snr_db": decibels(snr)}
         values = (heard.values * whiten).ravel()
         return pdu.replace(values, channel=by_sender.ravel(), present=present, **figures)
 

@@ -56,7 +56,6 @@ def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
         ("variant=nsa", settings.variant == "nsa", "it is the baseline"),
         ("analysis=asymptotic", settings.analysis == "asymptotic", "it is a formula"),
         ("phase_error_deg", settings.phase_error_deg, "radios have errors of their own"),
-        ("csi=perfect", scenario.is_given("csi"), "radios estimate their channels"),
     ):
         if applies:
             raise InputError(f"{key} is for `simulate`: {reason}. Remove it.")

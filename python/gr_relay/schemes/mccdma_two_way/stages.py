@@ -5,11 +5,10 @@ Feedback passes the blocks as an empty PDU, with its bytes in the metadata ``rep
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
+from gr_relay.levels import decibels
 from gr_relay.phy.estimator import ChannelEstimator
 from gr_relay.phy.frames import FrameReceiver, FrameTransmitter
 from gr_relay.phy.pdu import Pdu
@@ -18,10 +17,6 @@ from gr_relay.phy.waveform import Values
 from gr_relay.schemes.mccdma_two_way.layout import FEEDBACK, FFT_SIZE, GAIN_ROWS, Layout
 
 NOTHING = np.empty(0, np.complex64)
-
-
-def _decibels(ratio: Any) -> float:
-    return float(10 * np.log10(max(ratio, 1e-10)))
 
 
 class UserStages:
@@ -54,7 +49,7 @@ class UserStages:
             (heard.values[0] * turns).ravel(),
             channel=heard.response[0, 0] * (2 * self._layout.relay_energy) ** 0.5,
             noise=float(heard.sounding.noise[0]),
-            snr_db=_decibels(heard.sounding.snr[0]),
+            snr_db=decibels(heard.sounding.snr[0]),
         )
 
     def cancel_echo(self, pdu: Pdu) -> Pdu:
@@ -108,7 +103,7 @@ class RelayStages:
         to_nominal = slot.training.delay(sounding.start - lead)
         bare = self._estimator.response(sounding.response[0, users:], noise / 2) * there[:, None]
         meta = {"soundings": bare * to_nominal, "stage": "ok"}
-        meta["snr_db"] = _decibels(sounding.snr[users:][there].mean())
+        meta["snr_db"] = decibels(sounding.snr[users:][there].mean())
         both = heard.present[::2] & heard.present[1::2]
         if not both.any():
             return pdu.replace(NOTHING, **meta)

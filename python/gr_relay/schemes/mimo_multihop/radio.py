@@ -47,10 +47,6 @@ def network(scenario: Scenario) -> Network:
 
 def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
     settings: MimoSettings = scenario.settings
-    if scenario.is_given("csi"):
-        raise InputError(
-            "csi=perfect is for `simulate`: radios estimate their channels. Remove it."
-        )
     if scenario.is_given("sample_rate") and settings.sample_rate != scenario.radio.rate:
         raise InputError("sample_rate is for `simulate`: on radios, set radio.rate in its place.")
     if scenario.air.channel == "awgn" and scenario.radio.uses_air and settings.streams > 1:

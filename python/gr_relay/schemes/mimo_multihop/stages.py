@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from gr_relay.levels import decibels
 from gr_relay.phy.detectors import apply_matrices
 from gr_relay.phy.feedback import Report, ReportCodec
 from gr_relay.phy.packet import PacketCodec
@@ -33,10 +34,6 @@ def is_feedback(slot: str) -> bool:
 
 def _receive(slot: SharedSlot, pdu: Pdu) -> Reception:
     return slot.receive(pdu.data.reshape(pdu.meta["antennas"], -1), pdu.meta["lead"])
-
-
-def _decibels(ratio: float) -> float:
-    return float(10 * np.log10(max(ratio, 1e-10)))
 
 
 def _without(pdu: Pdu, *keys: str) -> dict[str, Any]:
@@ -70,7 +67,7 @@ class Feedback:
         if not heard.present[0]:
             return pdu.replace(NOTHING, stage="detection")
         payloads, whole = self._codec.decode(*self.slot.detect(heard))
-        snr_db = _decibels(heard.sounding.snr[0])
+        snr_db = decibels(heard.sounding.snr[0])
         if not whole[0]:
             return pdu.replace(NOTHING, stage="payload", snr_db=snr_db)
         return pdu.replace(payloads[0], stage="ok", snr_db=snr_db)
@@ -144,7 +141,7 @@ class Hop:
         noise = float(sounding.noise.mean())
         figures = {
             "stage": "ok",
-            "snr_db": _decibels(sounding.snr[streams:].mean()),
+            "snr_db": decibels(sounding.snr[streams:].mean()),
             "channel": self._centred(sounding.response[:, streams:] * noise**-0.5),
         }
         if not heard.present.any():

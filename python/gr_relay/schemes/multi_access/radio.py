@@ -60,10 +60,6 @@ def network(scenario: Scenario) -> Network:
 def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
     if not scenario.settings.relay_noise:
         raise InputError("relay_noise=off is for `simulate`: every radio has noise. Remove it.")
-    if scenario.is_given("csi"):
-        raise InputError(
-            "csi=perfect is for `simulate`: radios estimate their channels. Remove it."
-        )
 
 
 def role(seat: Seat) -> Role:

@@ -74,10 +74,6 @@ def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
             "direct_channel=cascade is for `simulate`: a link on the air fades once. "
             "Use direct_channel=single."
         )
-    if scenario.is_given("csi"):
-        raise InputError(
-            "csi=perfect is for `simulate`: radios estimate their channels. Remove it."
-        )
     if 2 * settings.timing_offset > scenario.frame.guard // 2:
         raise InputError(
             f"on radios, timing_offset={settings.timing_offset} needs frame.guard to be at least "

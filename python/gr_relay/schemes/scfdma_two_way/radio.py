@@ -65,10 +65,6 @@ def _links(settings: ScfdmaSettings) -> Iterator[Link]:
 
 
 def _refuse_what_radios_cannot_do(settings: ScfdmaSettings) -> None:
-    if settings.csi == "perfect":
-        raise InputError(
-            "csi=perfect is for `simulate`: radios estimate their channels. Use ls, ml or ml-noise."
-        )
     if settings.noise_estimate != "corrected":
         raise InputError(
             f"noise_estimate={settings.noise_estimate} is for `simulate`: radios measure the "
