@@ -5,6 +5,7 @@ rate does not depend on their number, and Ped-A on 256 is flatter than Veh-A on 
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from gr_relay.schemes.figures import Claim, Curve, Figure, Lab
 from gr_relay.schemes.simulation import BER
@@ -35,11 +36,13 @@ def reproduce(lab: Lab) -> Iterator[Figure | Claim]:
     ped_a = curves(_PED_A, _SNRS_DB[:4], 3 * _DRAWS)
     veh_a = curves("", (*_SNRS_DB, 22, _FLOOR_DB), _DRAWS)
     three_hops = curves("relays=2", (-4, 0, 4, 8), _DRAWS // 2)
+    relays = ("relays", range(4))
     chain = {
-        label: lab.curve(
-            label, _SCHEMES[label], BER, _CHAIN_DB, sweep=("relays", range(4)), trials=_DRAWS // 2
+        # The closed form would cover only the point without relays.
+        label: replace(
+            lab.curve(label, own, BER, _CHAIN_DB, sweep=relays, trials=_DRAWS // 2), theory=None
         )
-        for label in ("FBMC, cbf", "FBMC, zf", "OFDM, inversion", "OFDM, cbf")
+        for label, own in _SCHEMES.items()
     }
     for name, title, shown in (
         ("ber-ped-a", "Two hops, Ped-A (figure 2-2)", ped_a),
