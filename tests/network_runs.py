@@ -38,7 +38,15 @@ def transfer(folder, scenario, settings="", sizes=(20_000,), snr_db=30, options=
     files = random_files(folder, *sizes)
     sends = [word for file in files for word in ("--send", file)]
     status, report, errors = command(
-        "run", scenario, *sets(settings), "--snr-db", snr_db, *sends, "--out", folder / "out", *options
+        "run",
+        scenario,
+        *sets(settings),
+        "--snr-db",
+        snr_db,
+        *sends,
+        "--out",
+        folder / "out",
+        *options,
     )
     assert status == 0, errors
     for index, flow in enumerate(report["flows"]):

@@ -66,7 +66,10 @@ def main():
         start, counts = time.process_time(), []
         while time.process_time() - start < TURN_SECONDS:
             counts.append(link.run(trials, domain))
-        print(json.dumps([time.process_time() - start, *map(sum, zip(*counts, strict=True))]), flush=True)
+        print(
+            json.dumps([time.process_time() - start, *map(sum, zip(*counts, strict=True))]),
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

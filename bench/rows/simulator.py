@@ -81,7 +81,9 @@ def simulator() -> Row:
     link |= {"snr_db": SNR_DB, "tap_powers": delay_profile("eva").tap_powers(1.92e6).tolist()}
     command = [_peer_python(), "-I", ROOT / "bench" / "drivers" / "sionna_link.py"]
     domains = ("time", "frequency")
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as peer:
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as peer:
         print(json.dumps(link), file=peer.stdin)
         best = {d: max(PEER_BATCHES, key=lambda n, d=d: _ask(peer, n, d).mbps) for d in domains}
         rounds = [[_ours(s), *(_ask(peer, best[d], d) for d in domains)] for s in range(ROUNDS)]

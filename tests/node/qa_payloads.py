@@ -45,7 +45,9 @@ def test_an_existing_file_is_kept(tmp_path):
     assert (tmp_path / "a.txt").read_bytes() == b"old"
 
 
-@pytest.mark.parametrize("name", [b"../../up", b"/abs/olute", b"..", b"", b".hidden", b"a\0\n\xff" * 99])
+@pytest.mark.parametrize(
+    "name", [b"../../up", b"/abs/olute", b"..", b"", b".hidden", b"a\0\n\xff" * 99]
+)
 def test_a_name_from_the_air_stays_inside_the_folder(tmp_path, name):
     messages = messages_of(tmp_path / "a", b"data")
     path = receive(tmp_path / "out", [b"N" + name, *messages[1:]]).path

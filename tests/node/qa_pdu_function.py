@@ -14,7 +14,10 @@ def test_a_pdu_reads_as_gnu_radios_own_converter_reads_it():
     assert pmt.to_python(pmt.car(message)) == meta
     assert pmt.c32vector_elements(pmt.cdr(message)) == [1 + 2j, 3]
     stock = pmt.cons(pmt.to_pmt({"count": 7}), pmt.init_u8vector(2, [1, 255]))
-    assert (Pdu.from_pmt(stock).meta, Pdu.from_pmt(stock).data.tobytes()) == ({"count": 7}, b"\1\xff")
+    assert (Pdu.from_pmt(stock).meta, Pdu.from_pmt(stock).data.tobytes()) == (
+        {"count": 7},
+        b"\1\xff",
+    )
 
 
 def test_what_a_pdu_cannot_carry_is_named():

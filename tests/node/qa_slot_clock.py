@@ -67,7 +67,10 @@ def test_the_digest_does_not_depend_on_who_is_slow(tmp_path, relay):
     settings = f"relay={relay} {LOSSY}"
     reference = transfer(tmp_path, "one-way", settings, [15_000], SNR_DB)
     assert reference["flows"][0]["packets_lost"] > 0
-    jobs = {"source": Job(send=(reference["flows"][0]["sent"],)), "destination": Job(out=str(tmp_path))}
+    jobs = {
+        "source": Job(send=(reference["flows"][0]["sent"],)),
+        "destination": Job(out=str(tmp_path)),
+    }
     for slow in NAMES:
         air, flowgraphs = network(tmp_path, f"{settings} snr_db={SNR_DB}", jobs)
         slow_down(flowgraphs[slow])

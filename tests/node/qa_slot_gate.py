@@ -38,7 +38,10 @@ def noise(count, seed=1):
 @pytest.mark.parametrize("max_items", [7, 4096])
 def test_windows_hold_each_antennas_samples_and_keep_their_metadata(max_items):
     streams = [noise(3000, 1), noise(3000, 2)]
-    requests = [{"sample": START + 100, "samples": 500, "slot": "a"}, {"sample": START + 550, "samples": 9}]
+    requests = [
+        {"sample": START + 100, "samples": 500, "slot": "a"},
+        {"sample": START + 550, "samples": 9},
+    ]
     first, second = cut(streams, requests, max_items=max_items)
     np.testing.assert_array_equal(first.data.reshape(2, -1), [s[100:600] for s in streams])
     np.testing.assert_array_equal(second.data.reshape(2, -1), [s[550:559] for s in streams])
@@ -48,8 +51,12 @@ def test_windows_hold_each_antennas_samples_and_keep_their_metadata(max_items):
 
 def test_samples_lost_in_an_overflow_are_zeros():
     samples = noise(1000)
-    (window,) = cut([samples], [{"sample": START + 300, "samples": 400}], [rx_time(400, START + 600)])
-    np.testing.assert_array_equal(window.data, np.r_[samples[300:400], np.zeros(200), samples[400:500]])
+    (window,) = cut(
+        [samples], [{"sample": START + 300, "samples": 400}], [rx_time(400, START + 600)]
+    )
+    np.testing.assert_array_equal(
+        window.data, np.r_[samples[300:400], np.zeros(200), samples[400:500]]
+    )
 
 
 @pytest.mark.parametrize("frequency", [-0.35, 0.01, 0.2, 0.35])
@@ -64,7 +71,11 @@ def test_a_tone_is_delayed_and_turned_as_its_formula_says(frequency, delay):
 
 
 def test_a_request_without_a_size_is_dropped_and_the_next_is_served():
-    requests = [{"sample": START}, {"sample": START, "samples": 2**30}, {"sample": START, "samples": 4}]
+    requests = [
+        {"sample": START},
+        {"sample": START, "samples": 2**30},
+        {"sample": START, "samples": 4},
+    ]
     assert [len(window.data) for window in cut([noise(10)], requests)] == [4]
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.integrate import trapezoid
 from scipy.special import erfc
 
 from network_runs import command, counters, transfer
@@ -18,7 +19,7 @@ def packet_error_rate(snr_db):
     bit = erfc(np.sqrt(x * 10 ** (snr_db / 10) / 2)) / 2
 
     def mean(values, density):
-        return np.trapz(values * density, x)
+        return trapezoid(values * density, x)
 
     relay_fails = mean(1 - (1 - bit) ** 160, np.exp(-x))
     two_fades = mean(1 - (1 - bit) ** 128, x * np.exp(-x))

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from reference_values import estimate, reference_test
 
 from gr_relay.errors import InputError
 from gr_relay.schemes.multi_access.settings import MultiAccessSettings
 from gr_relay.schemes.multi_access.simulation import MultiAccessSimulation
 from gr_relay.schemes.simulation import BER
 from gr_relay.sim.lab import settings_from
+from reference_values import estimate, reference_test
 
 FLAT = "waveform=ofdm channel=rayleigh active_subcarriers=2"
 TWO = "destination_antennas=2"

@@ -88,7 +88,9 @@ class Child:
             return None
         if "error" in self.news:
             return f"{self.name}: {self.news['error']}"
-        cause = f"signal {-status} ({signal.strsignal(-status)})" if status < 0 else f"status {status}"
+        cause = (
+            f"signal {-status} ({signal.strsignal(-status)})" if status < 0 else f"status {status}"
+        )
         last_words = f": {self._last_log.strip()}" if self._last_log else ""
         return f"{self.name} ended with {cause}{last_words}"
 

@@ -84,8 +84,7 @@ class Probe:
         index = self._plan.network.flows.index
         sent = [{"index": index(flow), "packets_sent": n} for flow, n in self._sent.items()]
         return sent + [
-            {"index": index(flow), "wrong_bits": wrong}
-            for flow, wrong in self._wrong_bits.items()
+            {"index": index(flow), "wrong_bits": wrong} for flow, wrong in self._wrong_bits.items()
         ]
 
     def close(self) -> None:

@@ -108,7 +108,9 @@ def _spreading(lab: Lab) -> Iterator[Figure | Claim]:
         for name in ("interleaved", "adjacent", "first")
     ]
     factors = 32.0 / np.sort(pairs)[::-1]
-    per_user = [Curve(c.label, factors, np.array([c.at(32 / n) * n for n in factors])) for c in curves]
+    per_user = [
+        Curve(c.label, factors, np.array([c.at(32 / n) * n for n in factors])) for c in curves
+    ]
     paths = Snr.rayleigh(1 / 8, 8)
     weaker = paths.combined(paths, np.minimum)
     bound = float(weaker.weights @ np.log2(1 + 10 ** (_SNR_DB / 10) / 2 * weaker.values))

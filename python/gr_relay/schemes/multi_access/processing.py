@@ -46,7 +46,11 @@ def decoded_weights(tx_antennas: int) -> NDArray[np.float32]:
 
 
 def computing_beats_amplifying(
-    processor: ComputeForward, gains: NDArray[np.float32], noise: float, destination_antennas: int, leakage: float = 0.0
+    processor: ComputeForward,
+    gains: NDArray[np.float32],
+    noise: float,
+    destination_antennas: int,
+    leakage: float = 0.0,
 ) -> NDArray[np.bool_]:
     """Compare the mean squared errors with which the two would forward the sum.
 
