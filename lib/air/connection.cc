@@ -149,7 +149,8 @@ void Client::Connection::watch_socket()
            transport::try_receive(d_monitor, endpoint)) {
         read_messages(); // the air's last words explain more
         fail(welcome ? "has gone: it was killed, or the network failed"
-                     : "closed the connection: it has ended, or this node lacks the same key file");
+                     : "closed the connection: it has ended, or this node lacks the same "
+                       "key file");
     }
 }
 

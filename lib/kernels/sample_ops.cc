@@ -75,12 +75,18 @@ std::size_t
 rotate_vectors(cf32* out, span<const cf32> in, cf64& phasor, cf64 step, cf32 offset)
 {
     const std::size_t width = hn::Lanes(Floats()) / 2;
-    std::array<cf32, most_samples> steps;
-    cf64 stride = 1, now = phasor;
-    for (std::size_t i = 0; i < width; ++i, stride *= step) {
-        steps[i] = cf32(stride);
+    // Each sample's power of the step, built from the bits of its place in the vector.
+    const hn::RebindToSigned<Floats> whole;
+    Vector within = repeated(1);
+    cf64 stride = step, now = phasor;
+    for (std::size_t bit = 1; bit < width; bit *= 2, stride *= stride) {
+        const auto has_bit =
+            hn::TestBit(hn::Iota(whole, 0), hn::Set(whole, static_cast<int>(2 * bit)));
+        within = hn::IfThenElse(hn::RebindMask(Floats(), has_bit),
+                                times(within, repeated(cf32(stride))),
+                                within);
     }
-    const Vector within = load(steps.data()), taken = repeated(offset);
+    const Vector taken = repeated(offset);
     std::size_t i = 0;
     constexpr std::size_t group = 8;
     if (in.size() >= 4 * group * width) {

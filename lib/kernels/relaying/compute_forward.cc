@@ -28,7 +28,8 @@ double slicing_error(span<const double> values,
     const auto likeliest = static_cast<std::size_t>(above - borders.begin());
     double error = squared(likeliest);
     for (std::size_t i = 0; i < borders.size() && noise > 0; ++i) {
-        const double crossed = std::erfc(std::abs(borders[i] - heard) / std::sqrt(noise)) / 2;
+        const double crossed =
+            std::erfc(std::abs(borders[i] - heard) / std::sqrt(noise)) / 2;
         const double step = squared(i + 1) - squared(i);
         error += crossed * (i < likeliest ? -step : step);
     }
@@ -70,11 +71,13 @@ ComputeForward::equation(double first_gain, double second_gain, double noise) co
     const double inverse = 1 / (noise + power);
     double least = HUGE_VAL;
     for (const auto& [first, second] : d_candidates) {
-        const double match = first * std::abs(first_gain) + second * std::abs(second_gain);
+        const double match =
+            first * std::abs(first_gain) + second * std::abs(second_gain);
         const double error = first * first + second * second - match * match * inverse;
         if (error < least) {
             least = error;
-            best = { { std::copysign(first, first_gain), std::copysign(second, second_gain) },
+            best = { { std::copysign(first, first_gain),
+                       std::copysign(second, second_gain) },
                      match * inverse };
         }
     }
@@ -92,7 +95,8 @@ void ComputeForward::design(Slicer& slicer,
     slicer.values.clear();
     for (const double first : d_levels) {
         for (const double second : d_levels) {
-            slicer.values.push_back(slicer.weights[0] * first + slicer.weights[1] * second);
+            slicer.values.push_back(slicer.weights[0] * first +
+                                    slicer.weights[1] * second);
         }
     }
     std::sort(slicer.values.begin(), slicer.values.end());
@@ -114,7 +118,8 @@ void ComputeForward::compute(span<cf32> sums,
                 weights.size() == gains.size(),
             "the received values must be whole symbols, as wide as the gains");
 
-    // Tables of [candidate][subcarrier][I, Q], so that the slicing vectorises along a row.
+    // Tables of [candidate][subcarrier][I, Q], so that the slicing vectorises along a
+    // row.
     const std::size_t count = d_levels.size() * d_levels.size(), row = 2 * width;
     std::vector<float> values(count * row), borders(count * row);
     Slicer slicer;
@@ -149,11 +154,12 @@ double ComputeForward::distortion(span<const float> gains, double noise) const
         design(slicer, gains[m], gains[width + m], noise);
         for (const double first : d_levels) {
             for (const double second : d_levels) {
-                total += slicing_error(slicer.values,
-                                       slicer.borders,
-                                       slicer.weights[0] * first + slicer.weights[1] * second,
-                                       gains[m] * first + gains[width + m] * second,
-                                       noise);
+                total +=
+                    slicing_error(slicer.values,
+                                  slicer.borders,
+                                  slicer.weights[0] * first + slicer.weights[1] * second,
+                                  gains[m] * first + gains[width + m] * second,
+                                  noise);
             }
         }
     }

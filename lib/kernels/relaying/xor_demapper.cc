@@ -47,7 +47,8 @@ void xor_llrs(span<float> llrs,
             "each symbol needs two gains, a noise power, and room for its LLRs");
     float* out = llrs.data();
     for (std::size_t i = 0; i < count; ++i) {
-        const auto distances = nearest_sums(received[i], gains[i], gains[count + i], points);
+        const auto distances =
+            nearest_sums(received[i], gains[i], gains[count + i], points);
         for (std::size_t mask = order / 2; mask > 0; mask /= 2) {
             std::array<float, 2> nearest{ far, far };
             for (std::size_t label = 0; label < order; ++label) {

@@ -47,7 +47,8 @@ distortion(const ComputeForward& kernel, const array<float>& gains, double noise
     return result;
 }
 
-py::tuple equation(const ComputeForward& kernel, double first, double second, double noise)
+py::tuple
+equation(const ComputeForward& kernel, double first, double second, double noise)
 {
     const auto [k, scale] = kernel.equation(first, second, noise);
     return py::make_tuple(k[0], k[1], scale);

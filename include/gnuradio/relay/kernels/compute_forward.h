@@ -50,7 +50,8 @@ private:
         std::array<double, 2> weights;
         std::vector<double> values, borders;
     };
-    void design(Slicer& slicer, double first_gain, double second_gain, double noise) const;
+    void
+    design(Slicer& slicer, double first_gain, double second_gain, double noise) const;
 
     std::vector<double> d_levels;
     std::vector<std::array<double, 2>> d_candidates; ///< none for nearest-sum

@@ -4,9 +4,9 @@
 // and Yang, "Equivalent signal-alignment-based frequency-domain equalization for MC-CDMA
 // two-way relay systems".
 //
-// H = diag(channel) has M subcarriers, and C holds K codes as [M][K]. Each function writes
-// a vector w of norm 1 and returns its power gain a. If the channel admits no such vector,
-// or is not finite, both are 0.
+// H = diag(channel) has M subcarriers, and C holds K codes as [M][K]. Each function
+// writes a vector w of norm 1 and returns its power gain a. If the channel admits no such
+// vector, or is not finite, both are 0.
 
 #include <gnuradio/relay/kernels/types.h>
 

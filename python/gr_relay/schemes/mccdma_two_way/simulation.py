@@ -65,7 +65,7 @@ class MccdmaSimulation(Simulation):
 
     def warnings(self) -> Iterator[str]:
         if self._overloaded:
-            yield "variant=nsa needs two subcarriers for each pair; with fewer, nothing gets through"
+            yield "variant=nsa needs two subcarriers for each pair, or nothing gets through"
 
     def theory(self, snr_db: float) -> Mapping[Metric, float]:
         settings = self.settings
