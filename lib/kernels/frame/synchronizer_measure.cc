@@ -156,7 +156,7 @@ Acquisition Synchronizer::measure_from(span<const cf32> samples,
 
 Acquisition Synchronizer::measure(span<const cf32> samples, const Sighting& sighting)
 {
-    const Acquisition found = measure_from(samples, sighting, 0);
+    Acquisition found = measure_from(samples, sighting, 0);
 
     // A path far ahead of the strongest has left the preamble before the last period
     // ends.
