@@ -10,7 +10,7 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NoReturn
@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # GNU Radio logs to standard output unless told otherwise; child processes inherit this.
     os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
     try:
-        with _sigterm_unwinds(), output.results_only(enabled=_asks_for_json(words)):
+        with _signals_unwind(), output.results_only(enabled=_asks_for_json(words)):
             status = _run_reporting_failure(words)
         sys.stdout.flush()
     except BrokenPipeError:
@@ -170,7 +170,7 @@ def _describe(error: BaseException) -> tuple[str, int]:
 
 
 @contextmanager
-def _sigterm_unwinds() -> Iterator[None]:
+def _signals_unwind() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -181,11 +181,17 @@ def _sigterm_unwinds() -> Iterator[None]:
             os._exit(_BY_SIGNAL + number)
         raise _Terminated
 
-    previous = signal.signal(signal.SIGTERM, unwind)
+    # A script's background jobs start with Ctrl-C ignored, and an air or a node would outlive it.
+    handlers: dict[int, Callable[..., None]] = {
+        signal.SIGTERM: unwind,
+        signal.SIGINT: signal.default_int_handler,
+    }
+    previous = {number: signal.signal(number, handler) for number, handler in handlers.items()}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)
 
 
 def _discard_output() -> None:
