@@ -45,7 +45,7 @@ class SelectionSimulation(Simulation):
 def network(scenario):
     frames, modulation = FrameFormat("ofdm"), scenario.settings.modulation
     packet = frames.burst_samples(scenario.frame.bytes, modulation, scenario.frame.code)
-    verdict = frames.burst_samples(len(REPEAT), modulation, scenario.frame.code)
+    verdict = frames.burst_samples(len(REPEAT), "bpsk", "conv")
     pairs = ("source", "relay"), ("relay", "destination"), ("source", "destination")
     return Network(
         stations=(Station("source"), Station("relay"), Station("destination")),
@@ -83,7 +83,8 @@ class Sender(FrameSender):
             self.kept[turn.round] = super().send(turn)
             return self.kept[turn.round]
         if turn.slot == "verdict":
-            return None if turn.round in self.my_turn else gr_relay.Pdu.of_bytes(REPEAT)
+            verdict = gr_relay.Pdu.of_bytes(REPEAT, modulation="bpsk", code="conv")
+            return None if turn.round in self.my_turn else verdict
         return self.kept.get(turn.round) if turn.round in self.my_turn else None
 
 

@@ -73,3 +73,12 @@ def test_measurement_is_within_one_and_a_half_decibels_of_simulation(waveform, r
     (point,) = measure("one-way", words, snr_db, packets=60 if channel == "awgn" else 2000)
     assert point["ber"] < simulated.at(snr_db - 1.5)
     assert point["ber_high"] > simulated.at(snr_db + 1.5)
+
+
+@pytest.mark.acceptance
+@pytest.mark.parametrize(("waveform", "loss_db"), [("ofdm", 0.6), ("fbmc", 1), ("scfdma", 1)])
+def test_sensitivity_through_the_nodes(waveform, loss_db):
+    """An ideal receiver loses 10 % of uncoded 200-byte QPSK packets at 11.6 dB."""
+    settings = f"relay=none channel=awgn waveform={waveform} frame.bytes=200 air.ppm=5"
+    (point,) = measure("one-way", settings, 11.6 + loss_db, packets=2000)
+    assert 0 < point["per_high"] < 0.1

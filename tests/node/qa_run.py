@@ -107,6 +107,7 @@ def test_a_hopeless_run_ends_by_itself_and_says_where(tmp_path, settings, snr_db
     ("words", "cause"),
     [
         (["--send", "absent.bin"], "absent.bin: No such file"),
+        (sets("active_subcarriers=2"), "lower frame.bytes"),
         (["--set", "duplex=full"], "Use duplex=half"),
         (["--set", "csi=perfect"], "radios estimate"),
         (["--radio", "usrp", *sets("radio.frequency=915M radio.args=type=none")], "both name"),

@@ -70,3 +70,23 @@ def test_damaged_control_frames_and_packets_do_no_harm(tmp_path, name, sync):
         heard += node.plane.frames_heard.total()
     assert heard > 0
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
+
+
+def test_a_node_that_has_lost_the_master_leaves_room_for_a_new_beacon():
+    scenario = gr_relay.load_scenario("one-way", ["frame.join_timeout=0"], on_air=True)
+    node, groups = Node(scenario, "relay"), []
+    node.publish = lambda port, pdu: (
+        groups.append(pdu.meta["sequence"]) if port == "control_out" else None
+    )
+    node.role.listen = lambda turn: None
+    beacon = ControlFrame(7, 0, 0, 0, 255, False, 0.0, 0, (PeerNews(),) * 3, (Ack(),))
+    heard = {"sample": 0, "arrival": 128.0, "end": 5000, "cfo_hz": 0.0, "snr_db": 20.0}
+    node.coordinator.start(0)
+    node.coordinator.control.add(
+        Pdu.of_bytes(node.plan.codec.pack(beacon), crc_ok=True, sender=0, **heard)
+    )
+    for group in range(330):
+        node.coordinator.control.tick(node.plan.timetable.control_start(group), 1)
+        node.coordinator.advance()
+    assert [group for group in groups if group < 24] == list(range(1, 24, 3))
+    assert 30 < sum(group >= 30 for group in groups) < 70  # of its 100 slots

@@ -41,7 +41,8 @@ def test_the_relay_forwards_when_it_hears_well(tmp_path):
 def test_the_source_repeats_when_the_relay_hears_badly(tmp_path):
     settings = "air.channel=awgn modulation=16qam frame.code=none links.source.relay.snr_db=13"
     report = transfer(tmp_path, SCHEME, settings)
-    assert counters(report, "source")["bursts_sent"]["second"] > 10
+    sent = counters(report, "source")["bursts_sent"]
+    assert sent["second"] == sent["first"] > 10
     assert "second" not in counters(report, "relay")["bursts_sent"]
 
 

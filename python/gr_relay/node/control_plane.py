@@ -1,6 +1,7 @@
 """What a node learns from control frames and says in its own."""
 
 import math
+import random
 import zlib
 from collections import Counter
 from dataclasses import dataclass, field
@@ -109,6 +110,14 @@ class ControlPlane:
             self._time_child(arrival)
         self._merge(arrival)
         return True
+
+    def yields_slot(self, group: int) -> bool:
+        """A node that has lost the master leaves out half its control frames, at random.
+
+        A restarted master has the same cycle, so its beacon could else meet one of them for ever.
+        """
+        lost = group - self._beacon_group > 2 * PARENT_PATIENCE_CYCLES * len(self._names)
+        return lost and not self.is_master and random.Random(group).random() < 0.5
 
     def compose(self, group: int, finished: bool, report: bytes) -> ControlFrame:
         assert self.epoch is not None

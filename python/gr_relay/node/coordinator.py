@@ -158,7 +158,7 @@ class Coordinator:
     def _serve(self, entry: Entry) -> None:
         earliest = max(self.due, self.control.heard_until)
         if entry.slot is None:
-            if self.io.can_send(entry, earliest):
+            if not self._plane.yields_slot(entry.group) and self.io.can_send(entry, earliest):
                 self._send_control(entry)
             return
         turn = self._turn(entry)

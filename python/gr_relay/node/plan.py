@@ -12,6 +12,7 @@ from gr_relay.schemes.network import Network
 
 CONTROL_MODULATION = "bpsk"
 CONTROL_CODE = "conv"
+MAX_WINDOW = 1 << 19  # of the slot gate
 WINDOWS = (64, 128, 256, 512)
 
 
@@ -36,6 +37,12 @@ class Plan:
             pad_back=max(radio.padding.back for radio in radios),
             turnaround=math.ceil(max(radio.turnaround for radio in radios) * rate),
         )
+        longest = max(network.slots, key=lambda slot: slot.samples)
+        if longest.samples + spacing.guard > MAX_WINDOW:
+            raise InputError(
+                f"the slot {longest.name!r} would have {longest.samples:,} samples, and the limit "
+                f"is {MAX_WINDOW - spacing.guard:,}; lower frame.bytes, or use more subcarriers"
+            )
         report_bytes = max(station.report_bytes for station in network.stations)
         for window in WINDOWS:
             codec = ControlCodec(len(network.stations), len(network.flows), window)
