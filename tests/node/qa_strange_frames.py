@@ -88,5 +88,5 @@ def test_a_node_that_has_lost_the_master_leaves_room_for_a_new_beacon():
     for group in range(330):
         node.coordinator.control.tick(node.plan.timetable.control_start(group), 1)
         node.coordinator.advance()
-    assert [group for group in groups if group < 24] == list(range(1, 24, 3))
+    assert [group for group in groups if group < 24] == list(range(4, 24, 3))  # 1 is too soon
     assert 30 < sum(group >= 30 for group in groups) < 70  # of its 100 slots
