@@ -13,6 +13,8 @@ using kernels::cf32;
 /// The scheduler ends a block without a further call once its input is used up. So the
 /// newest item, though processed, is left in the buffer: it buys the call that flushes
 /// the last frame.
+constexpr int half_buffer = 1 << 16;
+
 class frame_detector_impl : public frame_detector
 {
 public:
@@ -23,12 +25,35 @@ public:
     {
         message_port_register_out(d_out);
         message_port_register_out(d_ticks);
+        set_output_multiple(half_buffer);
+    }
+
+    // GNU Radio sizes a buffer by its readers' output multiple. With the default size,
+    // waking the threads costs a third of the receiver's time. So this block states a
+    // large multiple while buffers are made, and then takes any number of samples.
+    bool start() override
+    {
+        set_output_multiple(1);
+        return true;
+    }
+
+    bool stop() override
+    {
+        set_output_multiple(half_buffer);
+        return true;
     }
 
     void set_threshold_db(double threshold_db) override
     {
         const std::lock_guard lock(d_lock);
         d_detector.set_threshold_db(threshold_db);
+    }
+
+    void run_inline(const gr::block_sptr& stage) override
+    {
+        const std::lock_guard lock(d_lock);
+        d_inline = std::dynamic_pointer_cast<pdu_stage>(stage);
+        kernels::require(d_inline != nullptr, "only a decoder or a relay can run inline");
     }
 
     std::map<std::string, std::uint64_t> counters() const override
@@ -101,7 +126,12 @@ private:
         meta.set("end", found.end);
         meta.set("lead", found.lead());
         meta.set("carrier_hint", found.burst.carrier_offset);
-        message_port_pub(d_out, pmt::cons(meta.dictionary(), vector_of(found.samples)));
+        const pmt::pmt_t samples = vector_of(found.samples);
+        if (d_inline) {
+            d_inline->answer(std::move(meta), samples);
+        } else {
+            message_port_pub(d_out, pmt::cons(meta.dictionary(), samples));
+        }
     }
 
     const pmt::pmt_t d_out = pmt::mp("out");
@@ -113,6 +143,7 @@ private:
     };
     mutable std::mutex d_lock;
     kernels::FrameDetector d_detector;
+    std::shared_ptr<pdu_stage> d_inline;
     std::uint64_t d_processed = 0;
 };
 

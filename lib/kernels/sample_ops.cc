@@ -176,9 +176,19 @@ void rotate(cf32* out, span<const cf32> in, cf64 first, cf64 step, cf32 offset)
 void rotate_tones(
     cf32* out, const cf32* in, span<const int> tones, double slope, double phase)
 {
-    const cf64 step = std::polar(1.0, slope);
+    // A receiver's slopes are tiny, and there the series is exact to a double's last
+    // bits.
+    const double square = slope * slope;
+    const cf64 step =
+        square < 1e-5 ? cf64(1 - square / 2 * (1 - square / 12), slope * (1 - square / 6))
+                      : std::polar(1.0, slope);
+    int breaks = 0; // most lists are one run, which this shows without a branch per tone
+    for (std::size_t i = 1; i < tones.size(); ++i) {
+        breaks |= tones[i] - tones[i - 1] - 1;
+    }
     for (std::size_t first = 0, end = 0; first < tones.size(); first = end) {
-        for (end = first + 1; end < tones.size() && tones[end] == tones[end - 1] + 1;) {
+        end = breaks == 0 ? tones.size() : first + 1;
+        while (end < tones.size() && tones[end] == tones[end - 1] + 1) {
             ++end;
         }
         rotate(out + first,

@@ -1,6 +1,7 @@
 #include "kernels/frame/grid_receiver.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -32,6 +33,23 @@ double time_to_first_row(const FrameFormat& format)
     const auto first_row =
         static_cast<double>(format.grid_start() + format.samples_of_rows(1)) / 2;
     return (first_row - middle) / static_cast<double>(format.row_samples());
+}
+
+/// The sum of term(u) for u < count, in eight partial sums so that it vectorises.
+template <typename Term>
+float sum_of(std::size_t count, const Term& term)
+{
+    std::array<float, 8> sums{};
+    std::size_t u = 0;
+    for (; u + sums.size() <= count; u += sums.size()) {
+        for (std::size_t lane = 0; lane < sums.size(); ++lane) {
+            sums[lane] += term(u + lane);
+        }
+    }
+    for (; u < count; ++u) {
+        sums[0] += term(u);
+    }
+    return std::accumulate(sums.begin(), sums.end(), 0.0F);
 }
 
 } // namespace
@@ -163,15 +181,15 @@ void GridReceiver::track(span<const cf32> baseband, const Content& content)
         believe(row, content);
         d_demodulator->weigh(d_evidence, d_turned, d_belief);
 
-        float phase_score = 0, phase_information = 0, lag_score = 0, lag_information = 0;
-        for (std::size_t u = 0; u < d_columns; ++u) {
-            phase_score += d_evidence.score[u];
-            phase_information += d_evidence.information[u];
-            lag_score -= d_levers[u] * d_evidence.score[u];
-            lag_information += d_levers[u] * d_levers[u] * d_evidence.information[u];
-        }
-        d_phase.correct(phase_score, phase_information);
-        d_lag.correct(lag_score, lag_information);
+        const float* score = d_evidence.score.data();
+        const float* information = d_evidence.information.data();
+        const float* lever = d_levers.data();
+        d_phase.correct(sum_of(d_columns, [=](std::size_t u) { return score[u]; }),
+                        sum_of(d_columns, [=](std::size_t u) { return information[u]; }));
+        d_lag.correct(
+            -sum_of(d_columns, [=](std::size_t u) { return lever[u] * score[u]; }),
+            sum_of(d_columns,
+                   [=](std::size_t u) { return lever[u] * lever[u] * information[u]; }));
     }
 }
 

@@ -68,6 +68,7 @@ class burst_receiver(gr.hier_block2):
         self.decoder = frame_decoder(format, sample_rate, stages, equalizer)
         self.connect(self, self.detector)
         self.msg_connect(self.detector, "out", self.decoder, "in")
+        self.detector.run_inline(self.decoder)
         for port in ("out", "symbols", "channel"):
             self.message_port_register_hier_out(port)
             self.msg_connect(self.decoder, port, self, port)
