@@ -175,7 +175,10 @@ void FrameDetector::push(span<const cf32> samples, const Handler& handle)
     for (std::size_t done = 0; done < samples.size(); done += piece) {
         const auto part = samples.subspan(done, std::min(piece, samples.size() - done));
         d_state->forget_old_samples();
-        d_state->buffer.insert(d_state->buffer.end(), part.begin(), part.end());
+        // Not insert(), which copies complex numbers float by float.
+        std::vector<cf32>& buffer = d_state->buffer;
+        buffer.resize(buffer.size() + part.size());
+        std::copy_backward(part.begin(), part.end(), buffer.end());
         d_state->advance(handle, false);
     }
 }

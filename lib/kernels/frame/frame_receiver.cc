@@ -138,8 +138,10 @@ const Frame& FrameReceiver::receive(span<const cf32> samples, const Expectation&
     const GridReceiver& grid = state.reader.read_packet(frame.header, packet);
     frame.carrier_offset += grid.carrier_error();
     frame.clock_offset = -grid.stretch();
-    frame.symbols.assign(grid.symbols().begin() + FrameFormat::header_cells,
-                         grid.symbols().end());
+    frame.symbols.resize(grid.symbols().size() - FrameFormat::header_cells);
+    std::copy_n(grid.symbols().begin() + FrameFormat::header_cells,
+                frame.symbols.size(),
+                frame.symbols.begin());
 
     const Constellation& constellation = Constellation::of(packet.modulation);
     frame.llrs.resize(frame.symbols.size() * constellation.bits_per_symbol());
