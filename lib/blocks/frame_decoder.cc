@@ -5,7 +5,7 @@
 namespace gr::relay {
 namespace {
 
-class frame_decoder_impl : public frame_decoder, public pdu_stage
+class frame_decoder_impl : public frame_decoder, public pdu_stage, public detection_taker
 {
 public:
     frame_decoder_impl(const kernels::FrameFormat& format,
@@ -25,11 +25,22 @@ public:
         return d_stages.read();
     }
 
+    void take(metadata& meta, const kernels::Detection& found) override
+    {
+        const std::lock_guard lock(d_settings_lock);
+        const pmt::pmt_t payload =
+            report(meta, d_receiver.resume(found.samples, *found.head));
+        message_port_pub(pmt::mp("out"), pmt::cons(meta.dictionary(), payload));
+    }
+
 private:
     pmt::pmt_t process(metadata& meta, const pmt::pmt_t& vector) override
     {
-        const kernels::Frame& frame =
-            d_receiver.receive(samples_in(vector), expectation_in(meta));
+        return report(meta, d_receiver.receive(samples_in(vector), expectation_in(meta)));
+    }
+
+    pmt::pmt_t report(metadata& meta, const kernels::Frame& frame)
+    {
         d_stages.count(frame.stage());
         describe(meta, frame, d_sample_rate);
         if (frame.detected) {

@@ -49,11 +49,11 @@ public:
         d_detector.set_threshold_db(threshold_db);
     }
 
-    void run_inline(const gr::block_sptr& stage) override
+    void run_inline(const gr::block_sptr& decoder) override
     {
         const std::lock_guard lock(d_lock);
-        d_inline = std::dynamic_pointer_cast<pdu_stage>(stage);
-        kernels::require(d_inline != nullptr, "only a decoder or a relay can run inline");
+        d_inline = std::dynamic_pointer_cast<detection_taker>(decoder);
+        kernels::require(d_inline != nullptr, "only a frame decoder can run inline");
     }
 
     std::map<std::string, std::uint64_t> counters() const override
@@ -121,17 +121,16 @@ private:
     void publish(const kernels::Detection& found)
     {
         metadata meta;
-        describe(meta, found.burst);
         meta.set("sample", found.sample);
         meta.set("end", found.end);
         meta.set("lead", found.lead());
         meta.set("carrier_hint", found.burst.carrier_offset);
-        const pmt::pmt_t samples = vector_of(found.samples);
         if (d_inline) {
-            d_inline->answer(std::move(meta), samples);
-        } else {
-            message_port_pub(d_out, pmt::cons(meta.dictionary(), samples));
+            d_inline->take(meta, found);
+            return;
         }
+        describe(meta, found.burst);
+        message_port_pub(d_out, pmt::cons(meta.dictionary(), vector_of(found.samples)));
     }
 
     const pmt::pmt_t d_out = pmt::mp("out");
@@ -143,7 +142,7 @@ private:
     };
     mutable std::mutex d_lock;
     kernels::FrameDetector d_detector;
-    std::shared_ptr<pdu_stage> d_inline;
+    std::shared_ptr<detection_taker> d_inline;
     std::uint64_t d_processed = 0;
 };
 

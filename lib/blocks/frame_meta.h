@@ -4,7 +4,7 @@
 
 #include "blocks/pdu_stage.h"
 
-#include <gnuradio/relay/kernels/frame_receiver.h>
+#include <gnuradio/relay/kernels/frame_detector.h>
 #include <gnuradio/relay/kernels/frame_transmitter.h>
 
 #include <atomic>
@@ -34,6 +34,14 @@ void describe_nothing(metadata& meta);
 pmt::pmt_t burst_of(kernels::FrameTransmitter& transmitter,
                     const kernels::FrameHeader& header,
                     kernels::span<const std::uint8_t> payload);
+
+/// A block that a detector can call with a frame, in place of sending it a PDU.
+class detection_taker
+{
+public:
+    virtual ~detection_taker() = default;
+    virtual void take(metadata& meta, const kernels::Detection& found) = 0;
+};
 
 /// How many frames ended at each stage. Any thread may read it.
 class stage_counters

@@ -18,22 +18,6 @@ inline gr::io_signature::sptr no_streams()
 /// A block that answers each message on `in` with exactly one PDU on `out`.
 class pdu_stage : virtual public gr::block
 {
-public:
-    /// Answers a PDU on the caller's thread.
-    void answer(metadata meta, const pmt::pmt_t& given)
-    {
-        pmt::pmt_t vector;
-        try {
-            const std::lock_guard lock(d_settings_lock);
-            vector = process(meta, given);
-        } catch (const std::logic_error& error) { // PMT's exceptions are these too
-            d_logger->error("{}", error.what());
-            meta.set("error", error.what());
-            vector = refuse(meta);
-        }
-        message_port_pub(d_out, pmt::cons(meta.dictionary(), vector));
-    }
-
 protected:
     pdu_stage()
     {
@@ -62,8 +46,17 @@ private:
     void answer(const pmt::pmt_t& message)
     {
         const bool is_pdu = pmt::is_pdu(message);
-        answer(metadata(is_pdu ? pmt::car(message) : pmt::make_dict()),
-               is_pdu ? pmt::cdr(message) : pmt::PMT_NIL);
+        metadata meta(is_pdu ? pmt::car(message) : pmt::make_dict());
+        pmt::pmt_t vector;
+        try {
+            const std::lock_guard lock(d_settings_lock);
+            vector = process(meta, is_pdu ? pmt::cdr(message) : pmt::PMT_NIL);
+        } catch (const std::logic_error& error) { // PMT's exceptions are these too
+            d_logger->error("{}", error.what());
+            meta.set("error", error.what());
+            vector = refuse(meta);
+        }
+        message_port_pub(d_out, pmt::cons(meta.dictionary(), vector));
     }
 
     const pmt::pmt_t d_in = pmt::mp("in");

@@ -69,6 +69,7 @@ void check_receiver(span<const std::uint8_t> input)
     check_frame(receiver.receive(samples, { input[8], std::nullopt, header.packet }));
     const auto decode = [&](const Detection& found) {
         check_frame(receiver.receive(found.samples));
+        check_frame(receiver.resume(found.samples, *found.head));
     };
     FrameDetector detector(format);
     detector.push(samples, decode);

@@ -28,10 +28,10 @@ public:
 
     virtual void set_threshold_db(double threshold_db) = 0;
 
-    /// Lets \p stage, a decoder or relay that is the only block on `out`, work on this
-    /// block's thread. With short frames, a message and a wake-up each cost more than a
-    /// second thread gains.
-    virtual void run_inline(const gr::block_sptr& stage) = 0;
+    /// Lets a frame_decoder, which must be the only block on `out`, go on from this
+    /// block's measurements and on its thread. With short frames that gains more than a
+    /// second thread.
+    virtual void run_inline(const gr::block_sptr& decoder) = 0;
 
     /// See kernels::FrameDetector::Counters.
     virtual std::map<std::string, std::uint64_t> counters() const = 0;

@@ -82,6 +82,30 @@ Burst BurstReader::read_head(const Sighting& sighting)
     return burst;
 }
 
+void BurstHead::move_origin(double shift)
+{
+    const cf64 turn = std::polar(1.0, 2 * pi * found.carrier * shift);
+    for (Path& path : found.paths) {
+        path = { path.delay - shift, path.gain * turn };
+    }
+    found.arrival -= shift;
+    burst.arrival -= shift;
+}
+
+void BurstReader::adopt(const BurstHead& head)
+{
+    const double scale = head.level / d_level;
+    d_found = head.found;
+    for (Path& path : d_found.paths) {
+        path.gain *= scale;
+    }
+    d_found.dc = cf32((head.mean - d_mean) / d_level + cf64(d_found.dc) * scale);
+    for (double* power : { &d_found.signal, &d_found.noise, &d_found.power }) {
+        *power *= scale * scale;
+    }
+    d_grid.prepare(d_found);
+}
+
 const GridReceiver& BurstReader::read_packet(const std::optional<FrameHeader>& header,
                                              const PacketFormat& packet)
 {

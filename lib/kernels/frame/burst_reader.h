@@ -5,6 +5,17 @@
 
 namespace gr::relay::kernels {
 
+/// Where a reader stood after a header. `found` is on the scale of `mean` and `level`.
+struct BurstHead {
+    Burst burst;
+    Acquisition found;
+    cf64 mean;
+    double level;
+
+    /// Counts from `shift` samples later.
+    void move_origin(double shift);
+};
+
 /// The steps that detector and receiver share: level, preamble, header, rows.
 class BurstReader
 {
@@ -19,6 +30,15 @@ public:
 
     /// Measures the preamble there and tries the header.
     Burst read_head(const Sighting& sighting);
+
+    /// What read_head() saw last, for another reader to go on from.
+    BurstHead head(const Burst& burst) const
+    {
+        return { burst, d_found, d_mean, d_level };
+    }
+
+    /// In place of read_head().
+    void adopt(const BurstHead& head);
 
     /// Demodulates the packet of the burst that read_head() saw last.
     const GridReceiver& read_packet(const std::optional<FrameHeader>& header,

@@ -55,7 +55,7 @@ struct FrameDetector::State {
     }
 
     /// Tests three alike periods that begin at `alike`.
-    std::optional<Burst> examine(int64_t alike, double offset_in_tones)
+    std::optional<BurstHead> examine(int64_t alike, double offset_in_tones)
     {
         ++counters.candidates;
         int64_t first = alike - behind;
@@ -70,23 +70,29 @@ struct FrameDetector::State {
         } else if (!burst.header) {
             ++counters.bad_header;
         } else {
-            burst.arrival -= static_cast<double>(alike - first);
-            return burst;
+            BurstHead head = reader.head(burst);
+            head.move_origin(static_cast<double>(alike - first));
+            return head;
         }
         return std::nullopt;
     }
 
     /// Plans to cut out a burst, whose arrival counts from `alike`, and to scan on after
     /// it.
-    void accept(Burst burst, int64_t alike)
+    void accept(BurstHead head, int64_t alike)
     {
+        const Burst& burst = head.burst;
         const int64_t start = alike + std::llround(burst.arrival);
         const auto length = static_cast<int64_t>(format.burst_samples(*burst.packet));
         if (kind < 0 || burst.header->kind == kind) {
             const int64_t first = std::max(start - margin, stream_start);
-            burst.arrival += static_cast<double>(alike - first);
+            head.move_origin(static_cast<double>(first - alike));
             pending_last = start + length + margin + length / samples_per_slip;
-            pending = { first, std::max(pending_last, alike + ahead), {}, burst };
+            pending = { first,
+                        std::max(pending_last, alike + ahead),
+                        {},
+                        burst,
+                        std::make_shared<BurstHead>(head) };
         } else {
             ++counters.other_kind;
         }
@@ -116,8 +122,8 @@ struct FrameDetector::State {
             }
             const auto offset = scanner.push(buffer, next - base);
             next += period;
-            if (const auto burst = offset ? examine(alike, *offset) : std::nullopt) {
-                accept(*burst, alike);
+            if (auto head = offset ? examine(alike, *offset) : std::nullopt) {
+                accept(std::move(*head), alike);
             }
         }
     }

@@ -122,6 +122,21 @@ const Burst& FrameReceiver::acquire(span<const cf32> samples, const Expectation&
 const Frame& FrameReceiver::receive(span<const cf32> samples, const Expectation& expected)
 {
     acquire(samples, expected);
+    return read_payload();
+}
+
+const Frame& FrameReceiver::resume(span<const cf32> samples, const BurstHead& head)
+{
+    require(format().carries(*head.burst.packet),
+            "the detector has another frame format");
+    d_state->reader.load(samples);
+    d_state->reader.adopt(head);
+    static_cast<Burst&>(d_state->frame) = head.burst;
+    return read_payload();
+}
+
+const Frame& FrameReceiver::read_payload()
+{
     State& state = *d_state;
     Frame& frame = state.frame;
     state.reader.response(frame.channel);

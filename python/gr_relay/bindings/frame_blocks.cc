@@ -54,7 +54,7 @@ PYBIND11_MODULE(frame_blocks, module)
              &frame_detector::set_threshold_db,
              "threshold_db"_a,
              unlocked())
-        .def("run_inline", &frame_detector::run_inline, "stage"_a, unlocked())
+        .def("run_inline", &frame_detector::run_inline, "decoder"_a, unlocked())
         .def("counters", &frame_detector::counters, unlocked());
 
     block_class<frame_decoder>(module, "frame_decoder", "Bursts to PDUs of bytes.")

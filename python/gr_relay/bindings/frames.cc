@@ -85,12 +85,18 @@ array<cf32> transmit(FrameTransmitter& transmitter,
     return burst;
 }
 
-py::dict
-receive(FrameReceiver& receiver, const array<cf32>& samples, const Expectation& expected)
+/// Python holds a detector's measurements without looking inside.
+struct Head {
+    std::shared_ptr<const BurstHead> measurements;
+};
+
+/// Runs `step()` without the GIL, and describes the frame that it returns.
+template <typename Step>
+py::dict frame_of(Step step)
 {
     const Frame& frame = [&]() -> const Frame& {
         const py::gil_scoped_release unlocked;
-        return receiver.receive(view(samples), expected);
+        return step();
     }();
     return py::dict(**fields_of(frame),
                     "payload"_a =
@@ -115,6 +121,7 @@ py::list detections_of(Step step)
         found.append(py::dict(**fields_of(detection.burst),
                               "sample"_a = detection.sample,
                               "end"_a = detection.end,
+                              "head"_a = Head{ detection.head },
                               "samples"_a = copy_of(detection.samples)));
     });
     return found;
@@ -125,12 +132,26 @@ void bind_link(py::module& module)
     py::class_<FrameTransmitter>(module, "FrameTransmitter")
         .def(py::init<const FrameFormat&>())
         .def("transmit", &transmit);
+    py::class_<Head>(module, "Head").doc() = "What a detector has measured of a burst.";
     py::class_<FrameReceiver>(module, "FrameReceiver")
         .def(py::init([](const FrameFormat& format, int stages, const string& equalizer) {
             return std::make_unique<FrameReceiver>(
                 format, EqualizerSettings::named(stages, equalizer));
         }))
-        .def("receive", &receive);
+        .def("receive",
+             [](FrameReceiver& receiver,
+                const array<cf32>& samples,
+                const Expectation& expected) {
+                 return frame_of([&]() -> const Frame& {
+                     return receiver.receive(view(samples), expected);
+                 });
+             })
+        .def("resume",
+             [](FrameReceiver& receiver, const array<cf32>& samples, const Head& head) {
+                 return frame_of([&]() -> const Frame& {
+                     return receiver.resume(view(samples), *head.measurements);
+                 });
+             });
     py::class_<FrameDetector>(module, "FrameDetector")
         .def(py::init<const FrameFormat&, int>())
         .def_readonly_static("default_threshold_db", &FrameDetector::default_threshold_db)

@@ -4,7 +4,7 @@ Bursts have unit symbol energy, and SNRs are Es/N0 on a used subcarrier. Carrier
 cycles per sample: multiply by the sample rate for hertz. An object serves one thread at a time.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,6 +45,8 @@ class Detection:
     """The burst's start, in samples after ``samples[0]``."""
     carrier_offset: float
     snr_db: float
+    head: object = field(repr=False, compare=False)
+    """The detector's measurements, from which ``FrameReceiver.decode`` goes on."""
 
 
 @dataclass(frozen=True)
@@ -157,17 +159,18 @@ class FrameReceiver:
         if lead is not None and lead < 0:
             raise InputError(f"the lead is 0 samples or more, not {lead}")
         known = packet_format(packet.n_bytes, packet.modulation, packet.code) if packet else None
-        fields = self._kernel.receive(samples, kernels.Expectation(lead, carrier_offset, known))
-        header = fields.pop("header")
-        return Frame(header=Header(*header) if header else None, **fields)
+        expected = kernels.Expectation(lead, carrier_offset, known)
+        return _frame(self._kernel.receive(samples, expected))
 
     def decode(self, detection: Detection) -> Frame:
         """Decode what a detector has found."""
-        return self.receive(
-            detection.samples,
-            lead=max(0, round(detection.arrival)),
-            carrier_offset=detection.carrier_offset,
-        )
+        with as_input_error():
+            return _frame(self._kernel.resume(detection.samples, detection.head))
+
+
+def _frame(fields: dict[str, Any]) -> Frame:
+    header = fields.pop("header")
+    return Frame(header=Header(*header) if header else None, **fields)
 
 
 def af_gain(signal_power: ArrayLike, noise_power: ArrayLike = 1.0) -> NDArray[np.float64]:

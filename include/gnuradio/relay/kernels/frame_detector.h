@@ -14,7 +14,8 @@ struct Detection {
     std::int64_t sample = 0; ///< the stream's count at samples[0]
     std::int64_t end = 0;    ///< the count that the stream had to reach for it to be cut
     span<const cf32> samples;
-    Burst burst; ///< `arrival` counts from samples[0]
+    Burst burst;                           ///< `arrival` counts from samples[0]
+    std::shared_ptr<const BurstHead> head; ///< for FrameReceiver::resume()
 
     /// For an Expectation.
     std::size_t lead() const;

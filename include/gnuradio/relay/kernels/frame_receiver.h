@@ -58,6 +58,9 @@ struct Frame : Burst {
     const char* stage() const;
 };
 
+/// All that a detector has measured of a burst.
+struct BurstHead;
+
 /// The samples of one burst to its bytes.
 ///
 /// It never throws on what it received, and values that are not finite count as zero. A
@@ -78,7 +81,12 @@ public:
     /// Reads the whole frame, which also refines the carrier offset.
     const Frame& receive(span<const cf32> samples, const Expectation& expected = {});
 
+    /// The same for a detection's samples, without measuring the preamble again.
+    const Frame& resume(span<const cf32> samples, const BurstHead& head);
+
 private:
+    const Frame& read_payload();
+
     struct State;
     std::unique_ptr<State> d_state;
 };
