@@ -262,8 +262,9 @@ void RowDemodulator::design(const Acquisition& found, std::ptrdiff_t burst_start
                  d_format.used().fft_size(),
                  static_cast<double>(burst_start));
     // A subcarrier 20 dB under the noise says nothing, so its gain need not follow it
-    // down.
-    const double fade_floor = 0.01 * found.noise / std::max(found.signal, found.noise);
+    // down. Where symbols are spread, such a limit would make zero forcing partly MMSE.
+    const double depth = spreads() ? 1e-5 : 0.01;
+    const double fade_floor = depth * found.noise / std::max(found.signal, found.noise);
     multistage_coefficients(
         d_coefficients, d_moments, d_stages, static_cast<float>(fade_floor));
     for (std::size_t u = 0; u < d_snr.size(); ++u) {
