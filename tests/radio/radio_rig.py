@@ -89,14 +89,18 @@ class NodeGraph(gr.top_block):
         pair = pmt.cons(pmt.from_uint64(sample), pmt.from_uint64(bursts))
         self.promises.message_port_pub(pmt.intern("out"), pair)
 
-    def stamps(self):
+    def stored(self):
+        """The samples that every antenna's sink has. Each runs, and stops, at its own pace."""
+        return min(store.nitems_read(0) for store in self.stores)
+
+    def stamps(self, stored):
         """(offset in the stream, sample count) of each rx_time."""
         tags = [tag for tag in self.stores[0].tags() if str(tag.key) == "rx_time"]
-        return [(tag.offset, sample_of(tag.value)) for tag in tags]
+        return [(tag.offset, sample_of(tag.value)) for tag in tags if tag.offset < stored]
 
     def heard_until(self):
-        stamps = self.stamps()
-        written = min(store.nitems_read(0) for store in self.stores)
+        written = self.stored()
+        stamps = self.stamps(written)
         return stamps[-1][1] + written - stamps[-1][0] if stamps else 0
 
     def events(self):
@@ -110,9 +114,10 @@ class NodeGraph(gr.top_block):
         ]
 
     def result(self, zero, length):
-        data = np.array([store.data() for store in self.stores], np.complex64)
+        stored = self.stored()
+        data = np.array([store.data()[:stored] for store in self.stores], np.complex64)
         timed = np.full((len(data), self.heard_until() - zero + 2 * TURNAROUND), np.nan, complex)
-        stamps = self.stamps()
+        stamps = self.stamps(stored)
         ends = [offset for offset, _ in stamps[1:]] + [data.shape[1]]
         for (offset, sample), end in zip(stamps, ends, strict=True):
             timed[:, sample - zero + 2 * TURNAROUND :][:, : end - offset] = data[:, offset:end]
