@@ -29,14 +29,32 @@ parameters:
   label: Threshold (dB)
   dtype: real
   default: '-6'
+- id: ports
+  label: Ports
+  dtype: enum
+  default: pdu
+  options: [stream, pdu]
+  option_labels: [Byte stream, PDUs]
+  hide: part
+- id: ends
+  label: End with the Stream
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if ports == 'stream' else 'all' }
 
 inputs:
 - domain: stream
   dtype: complex
 
 outputs:
+- domain: stream
+  dtype: byte
+  hide: ${ ports != 'stream' }
 - domain: message
   id: out
+  hide: ${ ports != 'pdu' }
 - domain: message
   id: symbols
   optional: true
@@ -58,7 +76,9 @@ templates:
         sample_rate=${sample_rate},
         stages=${stages},
         equalizer=${equalizer},
-        threshold_db=${threshold_db})
+        threshold_db=${threshold_db},
+        ports='${ports}',
+        ends=${ends})
   callbacks:
   - set_threshold_db(${threshold_db})
 
@@ -70,5 +90,9 @@ documentation: |-
   Threshold: frames whose Es/N0 seems lower are ignored.
 
   symbols, channel: the equalised symbols and the channel estimate, for a constellation or time sink in message mode.
+
+  Ports: a byte stream has the packets whose CRC holds, each once, even if both a source and a relay were heard. A packet's first byte has packet_len and the metadata as tags, and error if packets are missing before it. The input's tags end here.
+
+  End with the Stream: a Burst Transmitter's last frame ends the flowgraph.
 
 file_format: 1

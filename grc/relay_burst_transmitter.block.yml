@@ -33,10 +33,26 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: ports
+  label: Ports
+  dtype: enum
+  default: pdu
+  options: [stream, pdu]
+  option_labels: [Byte stream, PDUs]
+  hide: part
+- id: packet_bytes
+  label: Packet (bytes)
+  dtype: int
+  default: '200'
+  hide: ${ 'none' if ports == 'stream' else 'all' }
 
 inputs:
+- domain: stream
+  dtype: byte
+  hide: ${ ports != 'stream' }
 - domain: message
   id: in
+  hide: ${ ports != 'pdu' }
 
 outputs:
 - domain: stream
@@ -47,6 +63,7 @@ asserts:
 - ${ sample_rate > 0 }
 - ${ gain >= 0 }
 - ${ gap is None or gap >= 0 }
+- ${ 1 <= packet_bytes <= 65535 }
 
 templates:
   imports: import gr_relay
@@ -57,7 +74,9 @@ templates:
         modulation=${modulation},
         code=${code},
         gain=${gain},
-        gap=${gap})
+        gap=${gap},
+        ports='${ports}',
+        packet_bytes=${packet_bytes})
   callbacks:
   - set_gain(${gain})
   - set_modulation(${modulation})
@@ -71,5 +90,7 @@ documentation: |-
   Gap: zeros after each burst. None gives as many as let a receiver finish the frame without waiting for the next.
 
   Frame Format: the id of a Frame Format block. Both ends need the same.
+
+  Ports: a byte stream is cut into packets, and held back while the output waits. Its tags go to the first sample of their burst. When it ends, a last frame of kind 2 has the rest and tells the receiver.
 
 file_format: 1

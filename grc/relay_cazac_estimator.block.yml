@@ -1,6 +1,6 @@
 id: relay_cazac_estimator
 label: CAZAC Channel Estimator
-category: '[Relay]/Waveforms'
+category: '[Relay]/Link'
 flags: [python]
 
 parameters:
@@ -25,7 +25,7 @@ parameters:
   hide: ${ 'all' if sequence == 'lte' else 'part' }
 - id: group
   label: Group (u)
-  dtype: int
+  dtype: raw
   default: '0'
   hide: ${ 'part' if sequence == 'lte' else 'all' }
 - id: number
@@ -43,22 +43,70 @@ parameters:
 - {id: noise_taps, label: Noise Taps, dtype: int, default: '5', hide: part}
 - {id: regularisation, label: Regularisation (ML), dtype: real, default: '1.0', hide: part}
 - {id: window_lead, label: Window Lead (LS), dtype: int, default: '3', hide: part}
+- id: cover
+  label: Cover Code
+  dtype: complex_vector
+  default: '[]'
+  hide: part
+- id: csi
+  label: Channel Knowledge
+  dtype: string
+  default: estimated
+  options: [estimated, 'true']
+  option_labels: [Estimated, 'True']
+- id: ports
+  label: Ports
+  dtype: enum
+  default: pdu
+  options: [stream, pdu]
+  option_labels: [Streams, PDUs]
+  hide: part
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: ''
+  hide: ${ 'part' if ports == 'stream' else 'all' }
 
 inputs:
-- {domain: message, id: in}
+- domain: stream
+  dtype: complex
+  vlen: ${ subcarriers }
+  multiplicity: ${ antennas }
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
 
 outputs:
-- {domain: message, id: out, optional: true}
-- {domain: message, id: channel, optional: true}
+- domain: stream
+  dtype: complex
+  vlen: ${ subcarriers }
+  multiplicity: ${ antennas }
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  optional: true
+  hide: ${ ports != 'pdu' }
+- domain: message
+  id: channel
+  optional: true
 
 asserts:
 - ${ 2 <= subcarriers <= min(fft_size, 2048) }
 - ${ 1 <= users <= 12 and len(cyclic_shifts) in (0, users) }
-- ${ sequence != 'lte' or (subcarriers % 12 == 0 and 0 <= group < 30) }
+- ${ sequence != 'lte' or subcarriers % 12 == 0 }
+- ${ sequence != 'lte' or set([group] if isinstance(group, int) else group) <= set(range(30)) }
 - ${ number == 0 or (number == 1 and subcarriers >= 72) }
 - ${ len(pilot_symbols) > 0 and 0 <= min(pilot_symbols) and max(pilot_symbols) < subframe_symbols }
 - ${ method == 'ls' or 1 <= taps <= fft_size // users - noise_taps * (method == 'ml-noise') }
 - ${ noise_taps >= 1 and regularisation >= 1e-9 }
+- ${ 1 <= antennas <= 64 }
+- ${ len(cover) in (0, len(pilot_symbols)) }
 
 templates:
   imports: import gr_relay
@@ -80,21 +128,32 @@ templates:
         taps=${taps},
         noise_taps=${noise_taps},
         regularisation=${regularisation},
-        window_lead=${window_lead})
+        window_lead=${window_lead},
+        cover=${cover},
+        antennas=${antennas},
+        csi=${csi},
+        ports='${ports}',
+        length_tag=${length_tag})
+  callbacks:
+  - set_csi(${csi})
 
 documentation: |-
   Estimates the channels of users who send cyclic shifts of one pilot on the same subcarriers, and the noise.
 
-  in: subcarrier values, as an OFDM Demodulator gives them, in the order [antenna][subframe][symbol][subcarrier]. The metadata "antennas" counts the antennas (default 1). For bare pilots set Subframe Symbols to 1 and Pilot Symbols to [0].
+  in: subcarrier values, as an OFDM Demodulator gives them, or an SC-FDMA Demodulator that does not despread. Each antenna has a stream of symbols; a PDU is [antenna][subframe][symbol][subcarrier], and its metadata "antennas" wins over the parameter. For bare pilots set Subframe Symbols to 1 and Pilot Symbols to [0].
 
-  out: the same PDU with "channel" [subframe][estimate][antenna][user][subcarrier], "noise", "user_snr" (linear) and "turn" (radians per symbol). "estimated" is false if the input was no such grid. channel: the estimates as a PDU's data.
+  out: the same values, with "channel" [subframe][estimate][antenna][user][subcarrier], "noise", "user_snr" (linear) and "turn" (radians per symbol). On streams each antenna's estimate is a tag on the first symbol that it holds for, and other tags stay in place. If the input was no such grid, "estimated" is false and "error" says why. channel: the estimates as a PDU's data.
 
-  Sequence: Zadoff-Chu of the band's length, or a base sequence of 3GPP TS 36.211, 5.5.1.
+  Sequence: Zadoff-Chu of the band's length, or a base sequence of 3GPP TS 36.211, 5.5.1. Group may list one for each pilot, and Cover Code a factor for each.
 
   Cyclic Shifts: LTE's n_cs (0 to 11) for each user. If empty, user k of K sends the sequence times exp(-j 2 pi k m / K).
 
   Method: least squares gives each user a window of the pilot's IDFT, which opens Window Lead bins early. Maximum likelihood fits Taps delays per user from delay 0 on, so open the FFT window a few samples early. Both take the noise from the pilot symbols' differences, which needs two of them. The third method takes it from Noise Taps spare delays.
 
-  Average Pilots: one estimate per subframe, or else one per pilot symbol.
+  Average Pilots: one estimate per subframe, or else one per pilot symbol, which holds for the symbols nearest to it.
+
+  Channel Knowledge: True passes on the Fading Channel's own tags in place of an estimate. It can change while the flowgraph runs.
+
+  Length Tag: empty takes each subframe of an endless stream as a burst.
 
 file_format: 1

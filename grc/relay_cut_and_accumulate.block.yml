@@ -8,12 +8,35 @@ parameters:
 - {id: start, label: Start, dtype: int, default: '0', hide: part}
 - {id: length, label: Length, dtype: int, default: '124', hide: part}
 - {id: period, label: Period, dtype: int, default: '248', hide: part}
+- id: ports
+  label: Ports
+  dtype: enum
+  default: pdu
+  options: [stream, pdu]
+  option_labels: [Streams, PDUs]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: ''
+  hide: ${ 'part' if ports == 'stream' else 'all' }
 
 inputs:
-- {domain: message, id: in}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
 
 outputs:
-- {domain: message, id: out}
+- domain: stream
+  dtype: complex
+  vlen: ${ fft_size }
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
 - ${ fft_size >= 1 }
@@ -22,15 +45,23 @@ asserts:
 
 templates:
   imports: import gr_relay
-  make: gr_relay.cut_and_accumulate(fft_size=${fft_size}, start=${start}, length=${length}, period=${period})
+  make: |-
+    gr_relay.cut_and_accumulate(
+        fft_size=${fft_size},
+        start=${start},
+        length=${length},
+        period=${period},
+        ports='${ports}',
+        length_tag=${length_tag})
 
 documentation: |-
   Demodulates OFDM blocks that have silence between them in place of a prefix. It cuts out a stretch that holds a block with all its echoes, adds sample i into place i mod FFT Size, and takes the unitary DFT.
 
-  in: PDUs of complex samples.
-  out: one PDU for each, with FFT Size subcarriers per cut. It is empty, with the reason in "error", if the metadata makes no sense.
+  in: complex samples.
 
-  Start, Length, Period: in samples. Cuts follow each other while they fit into the PDU. The metadata "cut_starts" (a float vector) and "cut_length" take their place.
+  out: a vector of FFT Size subcarriers for each cut. A tag goes to the cut in whose period it lies. A PDU is empty, with the reason in "error", if the metadata makes no sense.
+
+  Start, Length, Period: in samples. Cuts follow each other while they fit into the burst, or without end if there is no Length Tag. A burst's metadata "cut_starts" (a float vector) and "cut_length" take their place.
 
   The noise on a subcarrier grows by Length / FFT Size, so cut no more than needed.
 

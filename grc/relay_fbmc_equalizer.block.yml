@@ -12,6 +12,7 @@ parameters:
   label: Subcarriers
   dtype: int_vector
   default: list(range(-36, 36))
+  hide: part
 - id: overlap
   label: Overlap
   dtype: int
@@ -40,15 +41,34 @@ parameters:
   label: Length Tag
   dtype: string
   default: ''
+  hide: ${ 'part' if ports == 'stream' else 'all' }
+- id: ports
+  label: Ports
+  dtype: enum
+  default: stream
+  options: [stream, pdu]
+  option_labels: [Streams, PDUs]
+  hide: part
 
 inputs:
 - domain: stream
   dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
+- domain: message
+  id: channel
+  optional: true
 
 outputs:
 - domain: stream
   dtype: complex
   vlen: ${ len(used) }
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
 - ${ 8 <= fft_size <= 4096 and fft_size % 2 == 0 }
@@ -70,7 +90,8 @@ templates:
         stages=${stages},
         first_delay=${first_delay},
         fade_floor=${fade_floor},
-        length_tag=${length_tag})
+        length_tag=${length_tag},
+        ports='${ports}')
   callbacks:
   - set_taps(${taps})
 
@@ -79,12 +100,14 @@ documentation: |-
 
   Subcarriers: the index of each vector entry, from -FFT Size/2 to FFT Size - 1, with 0 at the carrier. Give both ends the same list.
 
-  Channel Taps: the impulse response. A tag channel_taps with a complex vector replaces it from the symbol that the tag falls in.
+  Channel Taps: the impulse response. A tag channel_taps, or a tag or message channel with the gain of each subcarrier, replaces it from the symbol that the tag falls in.
 
   Delay of First Tap: in samples against the symbol timing; may be negative.
 
   Fade Floor: subcarriers with less than this share of the mean channel power get a limited gain. Linear; 0 is no limit.
 
   Length Tag: empty for a continuous stream. Otherwise the tag that starts each burst and counts its samples; the output's counts symbols. Other tags move to the symbol that they fall in.
+
+  Ports: with PDUs each PDU is one burst, and holds the same items flat.
 
 file_format: 1

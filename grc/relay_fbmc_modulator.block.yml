@@ -12,6 +12,7 @@ parameters:
   label: Subcarriers
   dtype: int_vector
   default: list(range(-36, 36))
+  hide: part
 - id: overlap
   label: Overlap
   dtype: int
@@ -21,15 +22,31 @@ parameters:
   label: Length Tag
   dtype: string
   default: ''
+  hide: ${ 'part' if ports == 'stream' else 'all' }
+- id: ports
+  label: Ports
+  dtype: enum
+  default: stream
+  options: [stream, pdu]
+  option_labels: [Streams, PDUs]
+  hide: part
 
 inputs:
 - domain: stream
   dtype: complex
   vlen: ${ len(used) }
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
 
 outputs:
 - domain: stream
   dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
 - ${ 8 <= fft_size <= 4096 and fft_size % 2 == 0 }
@@ -44,7 +61,8 @@ templates:
         fft_size=${fft_size},
         used=${used},
         overlap=${overlap},
-        length_tag=${length_tag})
+        length_tag=${length_tag},
+        ports='${ports}')
 
 documentation: |-
   Turns each vector of QAM symbols into FFT Size samples of FBMC/OQAM with the PHYDYAS pulse. When a burst or the stream ends, a tail of (Overlap - 1/2) * FFT Size samples follows at once.
@@ -52,5 +70,7 @@ documentation: |-
   Subcarriers: the index of each vector entry, from -FFT Size/2 to FFT Size - 1, with 0 at the carrier. Give both ends the same list.
 
   Length Tag: empty for a continuous stream. Otherwise the tag that starts each burst and counts its symbols; the output's counts samples. Other tags move to their symbol's first sample.
+
+  Ports: with PDUs each PDU is one burst, and holds the same items flat.
 
 file_format: 1

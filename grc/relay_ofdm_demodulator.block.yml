@@ -12,6 +12,7 @@ parameters:
   label: Subcarriers
   dtype: int_vector
   default: list(range(-36, 36))
+  hide: part
 - id: cyclic_prefix
   label: Cyclic Prefix
   dtype: int
@@ -20,15 +21,31 @@ parameters:
   label: Length Tag
   dtype: string
   default: ''
+  hide: ${ 'part' if ports == 'stream' else 'all' }
+- id: ports
+  label: Ports
+  dtype: enum
+  default: stream
+  options: [stream, pdu]
+  option_labels: [Streams, PDUs]
+  hide: part
 
 inputs:
 - domain: stream
   dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
 
 outputs:
 - domain: stream
   dtype: complex
   vlen: ${ len(used) }
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
 - ${ 8 <= fft_size <= 4096 and fft_size % 2 == 0 }
@@ -43,7 +60,8 @@ templates:
         fft_size=${fft_size},
         used=${used},
         cyclic_prefix=${cyclic_prefix},
-        length_tag=${length_tag})
+        length_tag=${length_tag},
+        ports='${ports}')
 
 documentation: |-
   Drops each cyclic prefix and gives the used bins of a unitary FFT as one vector. It does not synchronise: a burst's first sample must be the modulator's first.
@@ -51,5 +69,7 @@ documentation: |-
   Subcarriers: the index of each vector entry, from -FFT Size/2 to FFT Size - 1, with 0 at the carrier. Give both ends the same list.
 
   Length Tag: empty for a continuous stream. Otherwise the tag that starts each burst and counts its samples; the output's counts symbols. Other tags move to the symbol that they fall in.
+
+  Ports: with PDUs each PDU is one burst, and holds the same items flat.
 
 file_format: 1

@@ -12,6 +12,7 @@ parameters:
   label: Subcarriers
   dtype: int_vector
   default: list(range(-36, 36))
+  hide: part
 - id: cyclic_prefix
   label: Cyclic Prefix
   dtype: int
@@ -22,25 +23,54 @@ parameters:
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes (LTE)']
+  hide: ${ 'none' if half_shift else 'part' }
 - id: length_tag
   label: Length Tag
   dtype: string
   default: ''
+  hide: ${ 'part' if ports == 'stream' else 'all' }
+- id: ports
+  label: Ports
+  dtype: enum
+  default: stream
+  options: [stream, pdu]
+  option_labels: [Streams, PDUs]
+  hide: part
+- id: first_prefix
+  label: First Prefix of a Slot
+  dtype: int
+  default: '0'
+  hide: part
+- id: slot_symbols
+  label: Symbols in a Slot
+  dtype: int
+  default: '7'
+  hide: ${ 'part' if first_prefix else 'all' }
 
 inputs:
 - domain: stream
   dtype: complex
   vlen: ${ len(used) }
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
 
 outputs:
 - domain: stream
   dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
 - ${ 8 <= fft_size <= 4096 and fft_size % 2 == 0 }
 - ${ len(used) > 0 and -fft_size // 2 <= min(used) and max(used) < fft_size }
 - ${ len(set(used).union(map(fft_size.__add__, used))) == 2 * len(used) }
 - ${ 0 <= cyclic_prefix <= 4096 }
+- ${ first_prefix == 0 or cyclic_prefix <= first_prefix <= 4096 }
+- ${ 1 <= slot_symbols <= 4096 }
 
 templates:
   imports: import gr_relay
@@ -50,7 +80,10 @@ templates:
         used=${used},
         cyclic_prefix=${cyclic_prefix},
         half_shift=${half_shift},
-        length_tag=${length_tag})
+        length_tag=${length_tag},
+        ports='${ports}',
+        first_prefix=${first_prefix},
+        slot_symbols=${slot_symbols})
 
 documentation: |-
   Spreads each vector of QAM symbols with a unitary DFT and sends it as one CP-OFDM symbol. Adjacent subcarriers give the localised mapping; evenly spaced ones, such as list(range(0, 128, 4)), the interleaved one.
@@ -60,5 +93,9 @@ documentation: |-
   Half-Subcarrier Shift: moves the signal up by half a subcarrier, as the LTE uplink does.
 
   Length Tag: empty for a continuous stream. Otherwise the tag that starts each burst and counts its symbols; the output's counts samples. Other tags move to their symbol's first sample.
+
+  First Prefix of a Slot: if not 0, the longer prefix of each slot's first symbol. LTE has 160 and 144 samples at FFT Size 2048.
+
+  Ports: with PDUs each PDU is one burst, and holds the same items flat.
 
 file_format: 1

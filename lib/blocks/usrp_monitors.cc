@@ -1,3 +1,4 @@
+#include "async_reports.h"
 #include "time_tags.h"
 
 #include <gnuradio/block_detail.h>
@@ -72,15 +73,16 @@ public:
         set_msg_handler(pmt::mp("promises"), [](const pmt::pmt_t&) {});
         message_port_register_in(pmt::mp("async_msgs"));
         set_msg_handler(pmt::mp("async_msgs"),
-                        [this](const pmt::pmt_t& report) { count(report); });
+                        [this](const pmt::pmt_t& report) { d_reports.count(report); });
     }
 
     std::map<std::string, int64_t> counters() const override
     {
         std::map<std::string, int64_t> result{ { "bursts", d_bursts },
-                                               { "late_bursts", d_late },
-                                               { "underflows", d_underflows },
-                                               { "sequence_errors", d_sequence_errors } };
+                                               { "late_bursts", d_reports.late },
+                                               { "underflows", d_reports.underflows },
+                                               { "sequence_errors",
+                                                 d_reports.sequence_errors } };
         if (const int64_t lead = d_least_lead; lead != unknown) {
             result["least_lead_us"] = std::llround(1e6 * lead / d_rate);
         }
@@ -127,44 +129,14 @@ private:
         }
     }
 
-    void count(const pmt::pmt_t& report)
-    {
-        if (!pmt::is_pair(report) || !pmt::is_dict(pmt::cdr(report))) {
-            return;
-        }
-        const auto field = [&](const char* key) {
-            return pmt::dict_ref(pmt::cdr(report), pmt::mp(key), pmt::PMT_NIL);
-        };
-        const auto has = [events = field("event_code")](const char* event) {
-            return pmt::list_has(events, pmt::mp(event));
-        };
-        if (has("time_error") && !repeats_last_late(field("time_spec"))) {
-            ++d_late;
-        }
-        d_underflows += has("underflow") || has("underflow_in_packet");
-        d_sequence_errors += has("seq_error") || has("seq_error_in_burst");
-    }
-
-    /// A device reports a late burst once per packet and channel, in quick succession.
-    bool repeats_last_late(const pmt::pmt_t& time)
-    {
-        constexpr double same_burst_seconds = 1e-3;
-        if (!pmt::is_pair(time)) {
-            return false;
-        }
-        const double now = pmt::to_long(pmt::car(time)) + pmt::to_double(pmt::cdr(time));
-        return std::abs(now - std::exchange(d_last_late, now)) < same_burst_seconds;
-    }
-
     const std::shared_ptr<usrp_timeline> d_timeline;
     const double d_rate;
     const int d_pad_front;
     const pmt::pmt_t d_time_key = pmt::mp("tx_time");
     const pmt::pmt_t d_length_key = pmt::mp("packet_len");
     std::vector<gr::tag_t> d_tags;
-    double d_last_late = -std::numeric_limits<double>::infinity();
-    std::atomic<int64_t> d_bursts{ 0 }, d_late{ 0 }, d_underflows{ 0 };
-    std::atomic<int64_t> d_sequence_errors{ 0 }, d_least_lead{ unknown };
+    async_reports d_reports;
+    std::atomic<int64_t> d_bursts{ 0 }, d_least_lead{ unknown };
 };
 
 class rx_monitor_impl : public usrp_rx_monitor

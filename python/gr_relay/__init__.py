@@ -17,7 +17,7 @@ _EXPORTS = {
     # Waveforms
     "phy.waveform": ["Fbmc", "Ofdm", "Scfdma"],
     "phy.cazac": ["CazacEstimator"],
-    "phy.cazac_block": ["cazac_estimator"],
+    "blocks.cazac": ["cazac_estimator"],
     "bindings.waveform_blocks": [
         "fbmc_modulator",
         "fbmc_demodulator",
@@ -28,21 +28,36 @@ _EXPORTS = {
         "scfdma_demodulator",
     ],
     #
+    # Between bits and a waveform
+    "bindings.link_blocks": [
+        "equalizer",
+        "error_meter",
+        "linear_detector",
+        "pilot_estimator",
+        "pilot_inserter",
+        "pilot_remover",
+        "symbol_demapper",
+        "symbol_mapper",
+    ],
+    "blocks.display": ["channel_display"],
+    "blocks.ending": ["end_with"],
+    "phy.pilot_layout": ["PilotLayout"],
+    #
     # Frames and relaying
     "bindings.frame_blocks": [
         "af_relay",
+        "burst_relay",
         "df_relay",
         "frame_decoder",
         "frame_detector",
         "frame_encoder",
         "soft_combiner",
     ],
-    "phy.burst_blocks": ["burst_receiver", "burst_transmitter"],
+    "blocks.bursts": ["burst_receiver", "burst_transmitter"],
     "phy.compute_forward": ["ComputeForward"],
-    "phy.compute_forward_block": ["compute_forward"],
+    "bindings.relaying_blocks": ["compute_forward", "cut_and_accumulate", "subcarrier_viterbi"],
     "phy.constellation": ["Constellation"],
     "phy.delay_diversity": ["TwoCopies", "cut_spectra"],
-    "phy.delay_diversity_blocks": ["cut_and_accumulate", "subcarrier_viterbi"],
     "phy.echo": ["EchoCanceller"],
     "phy.echo_block": ["echo_canceller"],
     "phy.estimator": ["ChannelEstimator"],

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gnuradio/block.h>
 #include <gnuradio/relay/kernels/frame_format.h>
+#include <gnuradio/relay/processor.h>
 
 #include <map>
 
@@ -12,7 +12,7 @@ namespace gr::relay {
 ///
 /// The metadata gains `detected`, `snr_db`, `gain`, the header if it can be read, and
 /// `forward`. The samples are empty unless that is true.
-class af_relay : virtual public gr::block
+class af_relay : virtual public processor_block
 {
 public:
     using sptr = std::shared_ptr<af_relay>;
@@ -23,7 +23,19 @@ public:
     static sptr make(const kernels::FrameFormat& format,
                      const std::string& gain_mode = "variable",
                      bool forward_failed = false,
-                     double gain = 0);
+                     double gain = 0,
+                     const port_settings& ports = port_settings::pdus());
+
+    /// The same for bare bursts, which are no frames: it scales each to unit mean power.
+    ///
+    /// The power heard is that of `channel` and `noise` if the items are symbols and come
+    /// with them, and else it is measured. Both leave scaled with the burst.
+    /// \param vlen values in an item. \param frame_items a burst in an endless stream.
+    static sptr make_bare(int vlen,
+                          const std::string& gain_mode = "variable",
+                          double gain = 0,
+                          const port_settings& ports = port_settings::pdus(),
+                          int frame_items = 1024);
 
     virtual void set_gain(double gain) = 0;
 

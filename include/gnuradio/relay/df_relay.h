@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gnuradio/block.h>
 #include <gnuradio/relay/kernels/frame_format.h>
+#include <gnuradio/relay/processor.h>
 
 #include <map>
 
@@ -12,7 +12,7 @@ namespace gr::relay {
 ///
 /// The metadata is the decoder's, and `forward`. The samples are empty unless that is
 /// true.
-class df_relay : virtual public gr::block
+class df_relay : virtual public processor_block
 {
 public:
     using sptr = std::shared_ptr<df_relay>;
@@ -23,7 +23,14 @@ public:
                      double sample_rate,
                      int stages = 2,
                      bool forward_failed = false,
-                     const std::string& equalizer = "mmse");
+                     const std::string& equalizer = "mmse",
+                     const port_settings& ports = port_settings::pdus());
+
+    /// The same for bare symbols, which are no frames: it divides each value by the
+    /// `channel`, if one is known, and sends the nearest of the `points`.
+    static sptr make_bare(const std::vector<gr_complex>& points,
+                          int vlen,
+                          const port_settings& ports = port_settings::pdus());
 
     /// As frame_decoder::counters().
     virtual std::map<std::string, std::uint64_t> counters() const = 0;

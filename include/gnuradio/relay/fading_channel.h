@@ -2,6 +2,7 @@
 
 #include <gnuradio/sync_block.h>
 
+#include <string>
 #include <vector>
 
 namespace gr::relay {
@@ -27,6 +28,37 @@ public:
                      double doppler = 0,
                      uint64_t seed = 0,
                      bool fading = true);
+
+    struct options {
+        /// Inputs and outputs. Each pair of them has its own fade, and each output is the
+        /// sum of what reaches it. It has the first input's tags.
+        int senders = 1, antennas = 1;
+        /// Samples added to all delays of each sender; or empty.
+        std::vector<int> sender_delays;
+        /// Each gain is real and positive, as if the senders precoded perfectly. One
+        /// path.
+        bool in_phase = false;
+        /// If given, the gains hold still from each such tag to the next.
+        std::string length_tag;
+
+        /// Unless this is 0, each output gets the true `channel`, [sender][subcarrier],
+        /// as a tag: with each burst, or else every `period` samples for their middle. If
+        /// an input has such tags itself, the product of both takes that sender's place.
+        ///
+        /// The message port `channel` has the same as a PDU, with the metadata `sample`
+        /// and `path_gains`, [antenna][sender][path].
+        int fft_size = 0;
+        std::vector<int> used;
+        bool half_shift = false;
+        int period = 1024;
+    };
+
+    static sptr make(const std::vector<double>& delays,
+                     const std::vector<double>& powers,
+                     double doppler,
+                     uint64_t seed,
+                     bool fading,
+                     const options& wanted);
 
     /// The fade goes on from where it is, at the new pace.
     virtual void set_doppler(double doppler) = 0;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gnuradio/block.h>
 #include <gnuradio/relay/kernels/frame_format.h>
+#include <gnuradio/relay/processor.h>
 
 #include <map>
 
@@ -16,7 +16,7 @@ namespace gr::relay {
 ///
 /// `symbols` and `channel` carry the equalised symbols and the channel estimate of each
 /// detected frame, as complex PDUs.
-class frame_decoder : virtual public gr::block
+class frame_decoder : virtual public processor_block
 {
 public:
     using sptr = std::shared_ptr<frame_decoder>;
@@ -27,7 +27,8 @@ public:
                      double sample_rate,
                      int stages = 2,
                      const std::string& equalizer = "mmse",
-                     bool soft = false);
+                     bool soft = false,
+                     const port_settings& ports = port_settings::pdus());
 
     /// The frames that were `ok`, and those lost at `detection`, `header` and `payload`.
     virtual std::map<std::string, std::uint64_t> counters() const = 0;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gnuradio/block.h>
 #include <gnuradio/relay/kernels/frame_format.h>
+#include <gnuradio/relay/processor.h>
 
 namespace gr::relay {
 
@@ -11,14 +11,15 @@ namespace gr::relay {
 /// The metadata `kind`, `sender`, `receiver`, `sequence`, `modulation` and `code` fill
 /// the header. Without them it says data, from 0, to all, numbered by a count. What
 /// cannot be sent gives an empty PDU with the metadata `error`.
-class frame_encoder : virtual public gr::block
+class frame_encoder : virtual public processor_block
 {
 public:
     using sptr = std::shared_ptr<frame_encoder>;
 
     static sptr make(const kernels::FrameFormat& format,
                      const std::string& modulation = "qpsk",
-                     const std::string& code = "conv");
+                     const std::string& code = "conv",
+                     const port_settings& ports = port_settings::pdus());
 
     virtual void set_modulation(const std::string& modulation) = 0;
     virtual void set_code(const std::string& code) = 0;

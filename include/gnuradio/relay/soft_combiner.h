@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gnuradio/block.h>
 #include <gnuradio/relay/kernels/frame_format.h>
+#include <gnuradio/relay/processor.h>
 
 namespace gr::relay {
 
@@ -10,12 +10,13 @@ namespace gr::relay {
 /// It takes the PDUs of a soft frame_decoder on `in`, and answers each on `out`. Copies
 /// have equal `round`; without that key, equal `sender` and `sequence`. A damaged copy is
 /// decoded again from the sum of its `llr` and the earlier ones. `copies` counts them.
-class soft_combiner : virtual public gr::block
+class soft_combiner : virtual public processor_block
 {
 public:
     using sptr = std::shared_ptr<soft_combiner>;
 
-    static sptr make(const kernels::FrameFormat& format);
+    static sptr make(const kernels::FrameFormat& format,
+                     const port_settings& ports = port_settings::pdus());
 };
 
 } // namespace gr::relay

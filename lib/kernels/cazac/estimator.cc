@@ -193,4 +193,49 @@ float CazacEstimator::noise(span<const cf32> received) const
     return (symbols.colwise() - mean).squaredNorm() / float(symbols.size() - mean.size());
 }
 
+std::vector<float> CazacEstimator::noise_gain() const
+{
+    std::vector<double> gains(d_users);
+    std::vector<cf32> probe(d_subcarriers), responses(d_users * d_subcarriers);
+    for (cf32& value : probe) {
+        value = 1;
+        response(responses, probe);
+        value = 0;
+        for (std::size_t i = 0; i < responses.size(); ++i) {
+            gains[i / d_subcarriers] += std::norm(responses[i]) / double(d_subcarriers);
+        }
+    }
+    return { gains.begin(), gains.end() };
+}
+
+std::vector<float> CazacEstimator::remove_turn(span<cf32> received,
+                                               span<const float> times) const
+{
+    const std::size_t symbols = symbols_in(received), size = d_pilots.size();
+    require(times.size() >= 2 && symbols % times.size() == 0,
+            "a carrier offset needs two pilots or more in each subframe");
+    std::vector<cf32> each(symbols * size);
+    std::vector<std::complex<double>> change(d_users);
+    for (std::size_t s = 0; s < symbols; ++s) {
+        cf32* found = &each[s * size];
+        response({ found, size }, received.subspan(s * d_subcarriers, d_subcarriers));
+        for (std::size_t i = 0; s % times.size() == 1 && i < size; ++i) {
+            change[i / d_subcarriers] += found[i] * std::conj((found - size)[i]);
+        }
+    }
+    std::vector<float> turns(d_users);
+    for (std::size_t k = 0; k < d_users; ++k) {
+        turns[k] = float(std::arg(change[k])) / (times[1] - times[0]);
+        for (std::size_t s = 0; s < symbols; ++s) {
+            const cf32 back =
+                std::polar(1.0F, -turns[k] * times[s % times.size()]) - 1.0F;
+            for (std::size_t m = 0, i = k * d_subcarriers; m < d_subcarriers; ++m, ++i) {
+                received[s * d_subcarriers + m] +=
+                    each[s * size + i] * back * d_pilots[i];
+            }
+        }
+    }
+    return turns;
+}
+
 } // namespace gr::relay::kernels

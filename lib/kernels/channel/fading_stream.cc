@@ -32,6 +32,22 @@ void FadingStream::set_doppler(double doppler)
     d_doppler = doppler;
 }
 
+double FadingStream::now() const
+{
+    return d_cycles - d_pace * double(d_stretch - d_offset);
+}
+
+void FadingStream::hold()
+{
+    d_held = d_cycles = now();
+    d_stretch = d_offset = 0;
+}
+
+span<const cf32> FadingStream::gains(double samples_ahead)
+{
+    return d_multipath.gains(d_held.value_or(now() + d_doppler * samples_ahead));
+}
+
 void FadingStream::process(span<cf32> out, span<const cf32> in)
 {
     require(out.size() == in.size(), "input and output must be equally long");
@@ -41,10 +57,12 @@ void FadingStream::process(span<cf32> out, span<const cf32> in)
     for (std::size_t done = 0; done < in.size();) {
         if (d_offset == d_stretch) {
             d_offset = 0;
-            d_stretch = Multipath::stretch_for(d_doppler);
-            const double before = d_cycles;
-            d_cycles += d_doppler * double(d_stretch);
-            d_multipath.set_stretch({ before, 0 }, { d_cycles, 0 }, d_stretch);
+            d_stretch = Multipath::stretch_for(d_held ? 0 : d_doppler);
+            const double before = d_held.value_or(d_cycles);
+            d_pace = d_doppler;
+            d_cycles += d_pace * double(d_stretch);
+            d_multipath.set_stretch(
+                { before, 0 }, { d_held.value_or(d_cycles), 0 }, d_stretch);
         }
         const std::size_t count = std::min(in.size() - done, d_stretch - d_offset);
         d_multipath.filter(d_filtered.data(), start + done, d_offset, count);

@@ -81,7 +81,7 @@ void Paths::check() const
 }
 
 JakesFading::JakesFading(const Paths& paths, std::uint64_t seed, Fade fade)
-    : d_waves(paths.fading ? waves : 1)
+    : d_waves(paths.fading ? waves : 1), d_in_phase(paths.in_phase)
 {
     paths.check();
     const std::size_t count = paths.powers.size() * d_waves;
@@ -114,6 +114,9 @@ void JakesFading::gains(span<cf32> out, double cycles)
         channel_simd::sum_waves(
             out, d_weights, d_shifts.data(), cycles, d_scratch.data());
     }
+    for (std::size_t path = 0; d_in_phase && path < out.size(); ++path) {
+        out[path] = std::abs(out[path]);
+    }
 }
 
 Multipath::Multipath(Paths paths, std::uint64_t seed, Fade fade)
@@ -138,6 +141,12 @@ std::size_t Multipath::stretch_for(double doppler, double skew)
         std::size_t(std::clamp<double>(0.09 / radians_per_sample, 1, max_stretch));
     return length < channel_simd::granule ? length
                                           : length - length % channel_simd::granule;
+}
+
+span<const cf32> Multipath::gains(double cycles)
+{
+    d_fading.gains(d_gains, cycles);
+    return d_gains;
 }
 
 void Multipath::respond(std::vector<cf32>& response, Knot knot)

@@ -5,8 +5,15 @@
 namespace gr::relay::kernels {
 
 SubcarrierViterbi::SubcarrierViterbi(Modulation modulation)
-    : d_constellation(&Constellation::of(modulation))
+    : SubcarrierViterbi(Constellation::of(modulation).points())
 {
+}
+
+SubcarrierViterbi::SubcarrierViterbi(std::vector<cf32> points)
+    : d_points(std::move(points))
+{
+    require(d_points.size() >= 2 && d_points.size() <= viterbi::max_states,
+            "a constellation has 2 to 256 points");
 }
 
 void SubcarrierViterbi::detect(span<std::uint8_t> labels, const TwoCopies& copies)
@@ -24,9 +31,8 @@ void SubcarrierViterbi::detect(span<std::uint8_t> labels, const TwoCopies& copie
                 (still || copies.early.size() == labels.size()),
             "both gains need one row for each block, or one row for all");
 
-    const auto& points = d_constellation->points();
     const std::size_t blocks = labels.size() / width;
-    const std::size_t trellis = ((blocks - 1) / delay + 1) * points.size();
+    const std::size_t trellis = ((blocks - 1) / delay + 1) * d_points.size();
     require(trellis <= max_blocks_times_states,
             "a chain's blocks times the constellation's points may be 2^20 at most");
     d_survivors.resize(std::max(d_survivors.size(), trellis * viterbi::max_lanes));
@@ -42,7 +48,7 @@ void SubcarrierViterbi::detect(span<std::uint8_t> labels, const TwoCopies& copie
                           delay * width,
                           still ? 0 : delay * width,
                           copies.ends,
-                          points,
+                          d_points,
                           d_survivors.data() });
     }
 }

@@ -12,37 +12,46 @@ constexpr double averaged_bursts = 1000;
 
 } // namespace
 
-AfRelay::AfRelay(const FrameFormat& format, const std::string& gain_mode)
-    : d_receiver(format), d_fixed(gain_mode == "fixed")
+AfGain::AfGain(const std::string& gain_mode) : d_fixed(gain_mode == "fixed")
 {
     require(d_fixed || gain_mode == "variable",
             "the gain mode is variable or fixed, not '" + gain_mode + "'");
 }
 
-void AfRelay::set_gain(double gain)
+void AfGain::set_gain(double gain)
 {
     require(gain >= 0 && std::isfinite(gain),
             "the gain is a linear amplitude, 0 or more");
     d_set_gain = gain;
 }
 
-double AfRelay::gain_for(const Burst& burst)
+double AfGain::next(double power, bool detected)
 {
-    if (burst.detected) {
+    if (detected) {
         d_bursts = std::min(d_bursts + 1, averaged_bursts);
-        d_mean_power += (burst.power - d_mean_power) / d_bursts;
+        d_mean_power += (power - d_mean_power) / d_bursts;
     }
     if (d_fixed && d_set_gain > 0) {
         return d_set_gain;
     }
-    return af_gain(d_fixed && d_bursts > 0 ? d_mean_power : burst.power, 0);
+    return af_gain(d_fixed && d_bursts > 0 ? d_mean_power : power, 0);
+}
+
+AfRelay::AfRelay(const FrameFormat& format, const std::string& gain_mode)
+    : d_receiver(format), d_gain(gain_mode)
+{
+}
+
+void AfRelay::set_gain(double gain)
+{
+    d_gain.set_gain(gain);
 }
 
 const AfRelay::Forwarded& AfRelay::forward(span<const cf32> samples,
                                            const Expectation& expected)
 {
     const Burst& burst = d_result.burst = d_receiver.acquire(samples, expected);
-    d_result.gain = gain_for(burst);
+    d_result.gain = d_gain.next(burst.power, burst.detected);
 
     const std::size_t lead = std::min(expected.lead.value_or(0), samples.size() / 2);
     const std::size_t length = burst.packet

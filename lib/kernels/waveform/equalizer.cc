@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 namespace gr::relay::kernels {
@@ -58,6 +59,57 @@ void ChannelMoments::compute(span<cf32> out,
         const span<const cf32> bins = d_fft.execute();
         for (const auto& run : d_used.runs()) {
             std::copy_n(&bins[run.bin], run.count, &out[r * d_used.size() + run.column]);
+        }
+    }
+}
+
+ResponseMoments::ResponseMoments(const Subcarriers& used) : d_stencils(used.size())
+{
+    constexpr std::size_t points = 5;
+    const auto size = static_cast<int>(used.fft_size());
+    std::vector<std::optional<std::size_t>> column_of(used.fft_size());
+    for (std::size_t u = 0; u < used.size(); ++u) {
+        column_of[used.bin(u)] = u;
+    }
+    const cf64 scale(0, size / (2 * pi));
+    for (std::size_t u = 0; u < used.size(); ++u) {
+        std::vector<std::pair<int, std::size_t>> near; // distance and column
+        for (const int distance : { 0, -1, 1, -2, 2, -3, 3, -4, 4 }) {
+            const int m = used.frequency(u) + distance;
+            const auto column = column_of[(m + size) % size];
+            if (column && m >= -size / 2 && m < size / 2 && near.size() < points) {
+                near.emplace_back(distance, *column);
+            }
+        }
+        for (const auto& [own, column] : near) {
+            // The first Taylor coefficients of Lagrange's polynomial for this point.
+            std::array<double, max_orders> taylor{ 1, 0, 0 };
+            for (const auto& [other, unused] : near) {
+                for (std::size_t r = max_orders; other != own && r-- > 0;) {
+                    taylor[r] =
+                        ((r > 0 ? taylor[r - 1] : 0) - other * taylor[r]) / (own - other);
+                }
+            }
+            d_stencils[u].push_back({ column,
+                                      { cf32(cf64(taylor[0])),
+                                        cf32(taylor[1] * scale),
+                                        cf32(taylor[2] * scale * scale) } });
+        }
+    }
+}
+
+void ResponseMoments::compute(span<cf32> out, span<const cf32> response) const
+{
+    const std::size_t columns = d_stencils.size();
+    const std::size_t orders = count_rows("out", out.size(), columns);
+    require_size("response", response.size(), columns);
+    require(orders <= max_orders, "a response gives three moments at most");
+    std::fill(out.begin(), out.end(), cf32{});
+    for (std::size_t u = 0; u < columns; ++u) {
+        for (const Term& term : d_stencils[u]) {
+            for (std::size_t r = 0; r < orders; ++r) {
+                out[r * columns + u] += term.weights[r] * response[term.column];
+            }
         }
     }
 }

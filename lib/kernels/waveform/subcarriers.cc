@@ -45,4 +45,10 @@ std::size_t Subcarriers::bin(std::size_t column) const
                                               : index);
 }
 
+int Subcarriers::frequency(std::size_t column) const
+{
+    const auto size = static_cast<int>(d_fft_size);
+    return d_indices[column] - (d_indices[column] < size / 2 ? 0 : size);
+}
+
 } // namespace gr::relay::kernels

@@ -1,4 +1,5 @@
 #include "blocks.h"
+#include "processors.h"
 
 #include <gnuradio/relay/air_sink.h>
 #include <gnuradio/relay/air_source.h>
@@ -9,6 +10,43 @@
 namespace py = pybind11;
 using namespace gr::relay;
 using namespace py::literals;
+
+namespace {
+
+fading_channel::sptr make_fading_channel(const std::vector<double>& delays,
+                                         const std::vector<double>& powers,
+                                         double doppler,
+                                         uint64_t seed,
+                                         bool fading,
+                                         int senders,
+                                         int antennas,
+                                         const std::vector<int>& sender_delays,
+                                         bool in_phase,
+                                         const std::string& length_tag,
+                                         int fft_size,
+                                         const py::object& used,
+                                         bool half_shift,
+                                         int period)
+{
+    const auto indices =
+        fft_size == 0 ? std::vector<int>() : bindings::indices_of(fft_size, used);
+    return fading_channel::make(delays,
+                                powers,
+                                doppler,
+                                seed,
+                                fading,
+                                { senders,
+                                  antennas,
+                                  sender_delays,
+                                  in_phase,
+                                  length_tag,
+                                  fft_size,
+                                  indices,
+                                  half_shift,
+                                  period });
+}
+
+} // namespace
 
 PYBIND11_MODULE(air_blocks, module)
 {
@@ -42,12 +80,21 @@ PYBIND11_MODULE(air_blocks, module)
 
     sync_block_class<fading_channel>(
         module, "fading_channel", "Multipath fading with Doppler.")
-        .def(py::init(&fading_channel::make),
+        .def(py::init(&make_fading_channel),
              "delays"_a,
              "powers"_a,
              "doppler"_a = 0.0,
              "seed"_a = 0,
-             "fading"_a = true)
+             "fading"_a = true,
+             "senders"_a = 1,
+             "antennas"_a = 1,
+             "sender_delays"_a = std::vector<int>(),
+             "in_phase"_a = false,
+             "length_tag"_a = "",
+             "fft_size"_a = 0,
+             "used"_a = py::none(),
+             "half_shift"_a = false,
+             "period"_a = fading_channel::options().period)
         .def("set_doppler", &fading_channel::set_doppler, "doppler"_a)
         .def("latency", &fading_channel::latency);
 }

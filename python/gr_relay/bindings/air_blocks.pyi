@@ -2,6 +2,8 @@ from collections.abc import Sequence
 
 from gnuradio import gr
 
+from gr_relay.phy.subcarriers import Used
+
 class air_source(gr.sync_block):
     def __init__(
         self,
@@ -38,6 +40,15 @@ class fading_channel(gr.sync_block):
         doppler: float = 0.0,
         seed: int = 0,
         fading: bool = True,
+        senders: int = 1,
+        antennas: int = 1,
+        sender_delays: Sequence[int] = (),
+        in_phase: bool = False,
+        length_tag: str = "",
+        fft_size: int = 0,
+        used: Used = None,
+        half_shift: bool = False,
+        period: int = 1024,
     ) -> None: ...
     def set_doppler(self, doppler: float) -> None: ...
     def latency(self) -> int: ...

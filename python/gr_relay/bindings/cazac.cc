@@ -46,6 +46,17 @@ array<float> noise(const CazacEstimator& estimator, const Values& received)
     return result;
 }
 
+py::tuple remove_turn(const CazacEstimator& estimator,
+                      const Values& received,
+                      const array<float>& times)
+{
+    check_width(estimator, received);
+    Values steady(batch_shape(received, 0), received.data());
+    const std::vector<float> turns =
+        estimator.remove_turn(mutable_view(steady), view(times));
+    return py::make_tuple(steady, array<float>(py::ssize_t(turns.size()), turns.data()));
+}
+
 } // namespace
 
 PYBIND11_MODULE(cazac, module)
@@ -76,5 +87,7 @@ PYBIND11_MODULE(cazac, module)
         .def(py::init<const Config&>())
         .def("pilots", [](const CazacEstimator& self) { return copy_of(self.pilots()); })
         .def("response", &response)
+        .def("remove_turn", &remove_turn)
+        .def("noise_gain", &CazacEstimator::noise_gain)
         .def("noise", &noise);
 }

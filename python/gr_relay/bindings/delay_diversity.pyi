@@ -14,3 +14,22 @@ def cut_spectra(
 def viterbi(
     received: ArrayLike, early: ArrayLike, late: ArrayLike, modulation: str, delay: int, ends: Ends
 ) -> NDArray[np.uint8]: ...
+def detect(
+    rows: ArrayLike,
+    early: ArrayLike,
+    late: ArrayLike,
+    delay: int,
+    shift: int,
+    modulation: str,
+    ring: Ends,
+    /,
+) -> NDArray[np.uint8]: ...
+def soften(
+    rows: ArrayLike,
+    early: ArrayLike,
+    late: ArrayLike,
+    delay: int,
+    shift: int,
+    decided: ArrayLike,
+    /,
+) -> tuple[NDArray[np.complex64], NDArray[np.float32]]: ...

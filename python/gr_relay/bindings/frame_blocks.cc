@@ -1,50 +1,149 @@
+#include "processors.h"
+
 #include <gnuradio/relay/af_relay.h>
 #include <gnuradio/relay/df_relay.h>
 #include <gnuradio/relay/frame_decoder.h>
 #include <gnuradio/relay/frame_detector.h>
 #include <gnuradio/relay/frame_encoder.h>
+#include <gnuradio/relay/frame_streams.h>
 #include <gnuradio/relay/soft_combiner.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-
-namespace py = pybind11;
-using namespace pybind11::literals;
-using namespace gr::relay;
 
 namespace {
 
-template <typename Block>
-using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+using namespace gr::relay;
+using namespace gr::relay::bindings;
+using namespace py::literals;
+using text = const std::string&;
+
+kernels::FrameFormat format_of(const py::object& format)
+{
+    if (!py::hasattr(format, "burst_samples") || !py::hasattr(format, "kernel")) {
+        throw py::type_error("the format must be a gr_relay.FrameFormat");
+    }
+    return format.attr("kernel")().cast<kernels::FrameFormat>();
+}
 
 /// A constructor that takes gr_relay.FrameFormat where `make` takes the kernels' format.
 template <typename Pointer, typename... Settings>
 auto from_format(Pointer (*make)(const kernels::FrameFormat&, Settings...))
 {
     return py::init([make](const py::object& format, Settings... settings) {
-        if (!py::hasattr(format, "kernel")) {
-            throw py::type_error("the format must be a gr_relay.FrameFormat");
-        }
-        return make(format.attr("kernel")().cast<kernels::FrameFormat>(), settings...);
+        return make(format_of(format), settings...);
     });
 }
 
-using unlocked = py::call_guard<py::gil_scoped_release>;
+/// The same for a `make` that ends with the ports.
+template <typename Block, typename... Settings>
+auto with_ports()
+{
+    return py::init(
+        [](const py::object& format, Settings... settings, text ports, text length_tag) {
+            return Block::make(
+                format_of(format), settings..., port_settings::named(ports, length_tag));
+        });
+}
+
+af_relay::sptr make_af_relay(const py::object& format,
+                             text gain_mode,
+                             bool forward_failed,
+                             double gain,
+                             text kind,
+                             text length_tag,
+                             int vlen,
+                             int frame_items)
+{
+    const auto ports = port_settings::named(kind, length_tag);
+    return format.is_none()
+               ? af_relay::make_bare(vlen, gain_mode, gain, ports, frame_items)
+               : af_relay::make(
+                     format_of(format), gain_mode, forward_failed, gain, ports);
+}
+
+df_relay::sptr make_df_relay(const py::object& format,
+                             double sample_rate,
+                             int stages,
+                             bool forward_failed,
+                             text equalizer,
+                             text kind,
+                             text length_tag,
+                             const py::object& constellation,
+                             int vlen)
+{
+    const auto ports = port_settings::named(kind, length_tag);
+    return format.is_none() ? df_relay::make_bare(points_of(constellation), vlen, ports)
+                            : df_relay::make(format_of(format),
+                                             sample_rate,
+                                             stages,
+                                             forward_failed,
+                                             equalizer,
+                                             ports);
+}
+
+void bind_streams(py::module_& module)
+{
+    processor_class<stream_transmitter>(module, "stream_transmitter", "Bytes to bursts.")
+        .def(from_format(&stream_transmitter::make),
+             "format"_a,
+             "packet_bytes"_a,
+             "modulation"_a,
+             "code"_a,
+             "gain"_a,
+             "gap"_a)
+        .def("set_gain", &stream_transmitter::set_gain, "gain"_a, unlocked())
+        .def("set_modulation",
+             &stream_transmitter::set_modulation,
+             "modulation"_a,
+             unlocked())
+        .def("set_code", &stream_transmitter::set_code, "code"_a, unlocked());
+
+    processor_class<burst_relay>(
+        module, "burst_relay", "Forwards the frames in a stream.")
+        .def(from_format(&burst_relay::make),
+             "format"_a,
+             "sample_rate"_a = 1.92e6,
+             "protocol"_a = "df",
+             "gain"_a = 0.2,
+             "hold"_a = burst_relay::default_hold,
+             "ends"_a = false)
+        .def("set_protocol", &burst_relay::set_protocol, "protocol"_a, unlocked())
+        .def("set_gain", &burst_relay::set_gain, "gain"_a, unlocked())
+        .def("set_hold", &burst_relay::set_hold, "hold"_a, unlocked())
+        .def("counters", &burst_relay::counters, unlocked());
+
+    processor_class<stream_receiver>(module, "stream_receiver", "Bursts to bytes.")
+        .def(from_format(&stream_receiver::make),
+             "format"_a,
+             "sample_rate"_a,
+             "stages"_a,
+             "equalizer"_a,
+             "ends"_a)
+        .def("set_threshold_db",
+             &stream_receiver::set_threshold_db,
+             "threshold_db"_a,
+             unlocked())
+        .def("counters", &stream_receiver::counters, unlocked());
+}
 
 } // namespace
 
 PYBIND11_MODULE(frame_blocks, module)
 {
-    py::module::import("gnuradio.gr");
+    begin_block_module();
+    const auto ports = "ports"_a = "pdu";
+    const auto tag = "length_tag"_a = "packet_len";
 
-    block_class<frame_encoder>(module, "frame_encoder", "PDUs of bytes to bursts.")
-        .def(from_format(&frame_encoder::make),
+    processor_class<frame_encoder>(module, "frame_encoder", "Packets to bursts.")
+        .def(with_ports<frame_encoder, text, text>(),
              "format"_a,
              "modulation"_a = "qpsk",
-             "code"_a = "conv")
+             "code"_a = "conv",
+             ports,
+             tag)
         .def("set_modulation", &frame_encoder::set_modulation, "modulation"_a, unlocked())
         .def("set_code", &frame_encoder::set_code, "code"_a, unlocked());
 
-    block_class<frame_detector>(module, "frame_detector", "Cuts frames out of a stream.")
+    py::class_<frame_detector, gr::block, gr::basic_block, frame_detector::sptr>(
+        module, "frame_detector", "Cuts frames out of a stream.")
         .def(from_format(&frame_detector::make),
              "format"_a,
              "sample_rate"_a,
@@ -57,34 +156,46 @@ PYBIND11_MODULE(frame_blocks, module)
         .def("run_inline", &frame_detector::run_inline, "decoder"_a, unlocked())
         .def("counters", &frame_detector::counters, unlocked());
 
-    block_class<frame_decoder>(module, "frame_decoder", "Bursts to PDUs of bytes.")
-        .def(from_format(&frame_decoder::make),
+    processor_class<frame_decoder>(module, "frame_decoder", "Bursts to packets.")
+        .def(with_ports<frame_decoder, double, int, text, bool>(),
              "format"_a,
              "sample_rate"_a,
              "stages"_a = 2,
              "equalizer"_a = "mmse",
-             "soft"_a = false)
-        .def("counters", &frame_decoder::counters);
+             "soft"_a = false,
+             ports,
+             tag)
+        .def("counters", &frame_decoder::counters, unlocked());
 
-    block_class<soft_combiner>(
+    processor_class<soft_combiner>(
         module, "soft_combiner", "Decodes a packet's copies together.")
-        .def(from_format(&soft_combiner::make), "format"_a);
+        .def(with_ports<soft_combiner>(), "format"_a, ports, tag);
 
-    block_class<af_relay>(module, "af_relay", "Amplify and forward.")
-        .def(from_format(&af_relay::make),
+    processor_class<af_relay>(module, "af_relay", "Amplify and forward.")
+        .def(py::init(&make_af_relay),
              "format"_a,
              "gain_mode"_a = "variable",
              "forward_failed"_a = false,
-             "gain"_a = 0.0)
+             "gain"_a = 0.0,
+             ports,
+             tag,
+             "vlen"_a = 1,
+             "frame_items"_a = 1024)
         .def("set_gain", &af_relay::set_gain, "gain"_a, unlocked())
-        .def("counters", &af_relay::counters);
+        .def("counters", &af_relay::counters, unlocked());
 
-    block_class<df_relay>(module, "df_relay", "Decode and forward.")
-        .def(from_format(&df_relay::make),
+    processor_class<df_relay>(module, "df_relay", "Decode and forward.")
+        .def(py::init(&make_df_relay),
              "format"_a,
-             "sample_rate"_a,
+             "sample_rate"_a = 1.92e6,
              "stages"_a = 2,
              "forward_failed"_a = false,
-             "equalizer"_a = "mmse")
-        .def("counters", &df_relay::counters);
+             "equalizer"_a = "mmse",
+             ports,
+             tag,
+             "constellation"_a = "qpsk",
+             "vlen"_a = 1)
+        .def("counters", &df_relay::counters, unlocked());
+
+    bind_streams(module);
 }

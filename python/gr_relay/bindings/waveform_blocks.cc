@@ -1,60 +1,132 @@
+#include "processors.h"
+
 #include <gnuradio/relay/waveforms.h>
-
-#include <pybind11/complex.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-
-namespace py = pybind11;
 
 namespace {
 
 using namespace gr::relay;
+using namespace gr::relay::bindings;
 using namespace py::literals;
+using text = const std::string&;
 
-/// Binds `make`, with `used` in any form that gr_relay.phy.subcarriers reads.
-template <typename Block, typename... Settings, typename... Names>
-auto bind_block(py::module_& module,
-                const char* name,
-                std::shared_ptr<Block> (*make)(int, const std::vector<int>&, Settings...),
-                const Names&... names)
+/// A constructor from (fft_size, used, settings..., length_tag, ports, more...).
+template <typename Block, typename... Settings>
+struct waveform_init {
+    template <typename... More>
+    static auto with()
+    {
+        return py::init([](int fft_size,
+                           const py::object& used,
+                           Settings... settings,
+                           text length_tag,
+                           text ports,
+                           More... more) {
+            return Block::make(fft_size,
+                               indices_of(fft_size, used),
+                               settings...,
+                               length_tag,
+                               port_settings::named(ports, length_tag).kind,
+                               more...);
+        });
+    }
+};
+
+template <typename Block, typename... More>
+auto scfdma_init()
 {
-    const auto construct =
-        [make](int fft_size, const py::object& used, Settings... settings) {
-            const py::object indices = py::module::import("gr_relay.phy.subcarriers")
-                                           .attr("indices_of")(fft_size, used);
-            return make(fft_size, indices.cast<std::vector<int>>(), settings...);
-        };
-    return py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>(module,
-                                                                                 name)
-        .def(py::init(construct),
-             "fft_size"_a = 128,
-             "used"_a = py::none(),
-             names...,
-             "length_tag"_a = "");
+    return py::init([](int fft_size,
+                       const py::object& used,
+                       int cyclic_prefix,
+                       bool half_shift,
+                       text length_tag,
+                       text ports,
+                       int first_prefix,
+                       int slot_symbols,
+                       More... more) {
+        return Block::make(fft_size,
+                           indices_of(fft_size, used),
+                           cyclic_prefix,
+                           half_shift,
+                           length_tag,
+                           port_settings::named(ports, length_tag).kind,
+                           { first_prefix, slot_symbols },
+                           more...);
+    });
 }
 
 } // namespace
 
 PYBIND11_MODULE(waveform_blocks, module)
 {
-    py::module::import("gnuradio.gr");
+    begin_block_module();
+    const auto size = "fft_size"_a = 128;
+    const auto used = "used"_a = py::none();
     const auto overlap = "overlap"_a = 4;
     const auto prefix = "cyclic_prefix"_a = 32;
     const auto shift = "half_shift"_a = false;
+    const auto tag = "length_tag"_a = "";
+    const auto ports = "ports"_a = "stream";
+    const auto first = "first_prefix"_a = 0;
+    const auto slot = "slot_symbols"_a = slot_prefix{}.every;
 
-    bind_block(module, "fbmc_modulator", fbmc_modulator::make, overlap);
-    bind_block(module, "fbmc_demodulator", fbmc_demodulator::make, overlap);
-    bind_block(module,
-               "fbmc_equalizer",
-               fbmc_equalizer::make,
-               overlap,
-               "taps"_a = std::vector<gr_complex>{ 1 },
-               "stages"_a = 2,
-               "first_delay"_a = 0,
-               "fade_floor"_a = 0.0)
-        .def("set_taps", &fbmc_equalizer::set_taps, "taps"_a);
-    bind_block(module, "ofdm_modulator", ofdm_modulator::make, prefix);
-    bind_block(module, "ofdm_demodulator", ofdm_demodulator::make, prefix);
-    bind_block(module, "scfdma_modulator", scfdma_modulator::make, prefix, shift);
-    bind_block(module, "scfdma_demodulator", scfdma_demodulator::make, prefix, shift);
+    processor_class<fbmc_modulator>(module, "fbmc_modulator", "QAM symbols to FBMC/OQAM.")
+        .def(waveform_init<fbmc_modulator, int>::with(), size, used, overlap, tag, ports);
+    processor_class<fbmc_demodulator>(module, "fbmc_demodulator", "FBMC's analysis bank.")
+        .def(waveform_init<fbmc_demodulator, int>::with<int>(),
+             size,
+             used,
+             overlap,
+             tag,
+             ports,
+             "stages"_a = 0);
+    processor_class<fbmc_equalizer>(
+        module, "fbmc_equalizer", "FBMC through a known channel.")
+        .def(
+            waveform_init<fbmc_equalizer, int, std::vector<gr_complex>, int, int, float>::
+                with(),
+            size,
+            used,
+            overlap,
+            "taps"_a = std::vector<gr_complex>{ 1 },
+            "stages"_a = 2,
+            "first_delay"_a = 0,
+            "fade_floor"_a = 0.0,
+            tag,
+            ports)
+        .def("set_taps", &fbmc_equalizer::set_taps, "taps"_a, unlocked());
+    processor_class<ofdm_modulator>(module, "ofdm_modulator", "QAM symbols to CP-OFDM.")
+        .def(waveform_init<ofdm_modulator, int>::with<int>(),
+             size,
+             used,
+             prefix,
+             tag,
+             ports,
+             "guard"_a = 0);
+    processor_class<ofdm_demodulator>(
+        module, "ofdm_demodulator", "CP-OFDM to subcarriers.")
+        .def(
+            waveform_init<ofdm_demodulator, int>::with(), size, used, prefix, tag, ports);
+    processor_class<scfdma_modulator>(
+        module, "scfdma_modulator", "QAM symbols to SC-FDMA.")
+        .def(scfdma_init<scfdma_modulator>(),
+             size,
+             used,
+             prefix,
+             shift,
+             tag,
+             ports,
+             first,
+             slot);
+    processor_class<scfdma_demodulator>(
+        module, "scfdma_demodulator", "SC-FDMA to symbols.")
+        .def(scfdma_init<scfdma_demodulator, bool>(),
+             size,
+             used,
+             prefix,
+             shift,
+             tag,
+             ports,
+             first,
+             slot,
+             "despread"_a = true);
 }

@@ -1,18 +1,30 @@
 from collections.abc import Sequence
 
-from gnuradio import gr
-
+from gr_relay.bindings.processors import ChannelReader, Processor
 from gr_relay.phy.subcarriers import Used
 
-class _FbmcBlock(gr.basic_block):
+class fbmc_modulator(Processor):
     def __init__(
-        self, fft_size: int = 128, used: Used = None, overlap: int = 4, length_tag: str = ""
+        self,
+        fft_size: int = 128,
+        used: Used = None,
+        overlap: int = 4,
+        length_tag: str = "",
+        ports: str = "stream",
     ) -> None: ...
 
-class fbmc_modulator(_FbmcBlock): ...
-class fbmc_demodulator(_FbmcBlock): ...
+class fbmc_demodulator(Processor):
+    def __init__(
+        self,
+        fft_size: int = 128,
+        used: Used = None,
+        overlap: int = 4,
+        length_tag: str = "",
+        ports: str = "stream",
+        stages: int = 0,
+    ) -> None: ...
 
-class fbmc_equalizer(gr.basic_block):
+class fbmc_equalizer(ChannelReader):
     def __init__(
         self,
         fft_size: int = 128,
@@ -23,18 +35,32 @@ class fbmc_equalizer(gr.basic_block):
         first_delay: int = 0,
         fade_floor: float = 0.0,
         length_tag: str = "",
+        ports: str = "stream",
     ) -> None: ...
     def set_taps(self, taps: Sequence[complex]) -> None: ...
 
-class _OfdmBlock(gr.basic_block):
+class ofdm_modulator(Processor):
     def __init__(
-        self, fft_size: int = 128, used: Used = None, cyclic_prefix: int = 32, length_tag: str = ""
+        self,
+        fft_size: int = 128,
+        used: Used = None,
+        cyclic_prefix: int = 32,
+        length_tag: str = "",
+        ports: str = "stream",
+        guard: int = 0,
     ) -> None: ...
 
-class ofdm_modulator(_OfdmBlock): ...
-class ofdm_demodulator(_OfdmBlock): ...
+class ofdm_demodulator(Processor):
+    def __init__(
+        self,
+        fft_size: int = 128,
+        used: Used = None,
+        cyclic_prefix: int = 32,
+        length_tag: str = "",
+        ports: str = "stream",
+    ) -> None: ...
 
-class _ScfdmaBlock(gr.basic_block):
+class scfdma_modulator(Processor):
     def __init__(
         self,
         fft_size: int = 128,
@@ -42,7 +68,21 @@ class _ScfdmaBlock(gr.basic_block):
         cyclic_prefix: int = 32,
         half_shift: bool = False,
         length_tag: str = "",
+        ports: str = "stream",
+        first_prefix: int = 0,
+        slot_symbols: int = 7,
     ) -> None: ...
 
-class scfdma_modulator(_ScfdmaBlock): ...
-class scfdma_demodulator(_ScfdmaBlock): ...
+class scfdma_demodulator(Processor):
+    def __init__(
+        self,
+        fft_size: int = 128,
+        used: Used = None,
+        cyclic_prefix: int = 32,
+        half_shift: bool = False,
+        length_tag: str = "",
+        ports: str = "stream",
+        first_prefix: int = 0,
+        slot_symbols: int = 7,
+        despread: bool = True,
+    ) -> None: ...

@@ -82,11 +82,10 @@ class CazacEstimator:
         sizes = max(fft_size, 0), max(taps, 0), max(noise_taps, 0)  # the kernel refuses 0
         with as_input_error():
             chosen = _METHODS[choose(method, _METHODS, "estimator")]
-            self._kernel = kernels.CazacEstimator(
-                kernels.Config(
-                    np.ravel(base).tolist(), shifts, chosen, *sizes, regularisation, window_lead
-                )
+            self.config = kernels.Config(
+                np.ravel(base).tolist(), shifts, chosen, *sizes, regularisation, window_lead
             )
+            self._kernel = kernels.CazacEstimator(self.config)
         self.pilots: Values = self._kernel.pilots().reshape(len(shifts), -1)
 
     def response(self, received: ArrayLike) -> Values:
@@ -105,12 +104,8 @@ class CazacEstimator:
         Return the pilots as they would be at time 0, and each user's turn ``[K]`` in radians per
         unit of ``times`` (``[P]``, P > 1). It must stay under pi from the first to the second.
         """
-        times = np.asarray(times, np.float32)
-        each = self.response(received[..., None, :])  # [F, A, P, K, M]
-        change = (each[:, :, 1] * each[:, :, 0].conj()).sum(axis=(0, 1, 3))
-        turn = np.angle(change) / (times[1] - times[0])
-        corrections = np.expm1(-1j * np.outer(times, turn))[..., None] * self.pilots
-        return received + (each * corrections).sum(axis=-2), turn
+        with as_input_error():
+            return self._kernel.remove_turn(received, times)
 
     @cached_property
     def weights(self) -> Values:
@@ -121,7 +116,7 @@ class CazacEstimator:
     @cached_property
     def noise_gain(self) -> Powers:
         """``[K]``: the mean squared error that unit noise on one pilot symbol causes."""
-        return np.asarray(np.sum(abs(self.weights) ** 2, axis=2).mean(axis=1))
+        return np.asarray(self._kernel.noise_gain(), np.float32)
 
     def mean_squared_error(self, paths: ArrayLike, powers: ArrayLike, noise: float) -> Powers:
         r"""Return each user's expected error per subcarrier, ``[K]``, in closed form.

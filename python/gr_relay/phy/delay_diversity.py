@@ -1,7 +1,7 @@
 """Receiving OFDM blocks that arrive twice, further apart than any prefix could cover."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,7 +15,6 @@ Labels = NDArray[np.uint8]
 Ring = Literal["tail-biting", "open"]
 
 _RINGS = {"tail-biting": kernels.Ends.tail_biting, "open": kernels.Ends.open}
-_LEAST_ENERGY = np.float32(1e-30)
 
 
 def cut_spectra(samples: ArrayLike, starts: ArrayLike, length: int, fft_size: int) -> Values:
@@ -70,63 +69,23 @@ class TwoCopies:
         A shift with no delay makes a ring of each block. ``open`` ignores the one subcarrier on
         which the ring closes; that is no longer exact, but saves a search for each label.
         """
-        blocks = rows.shape[-2] - self.delay
-        if blocks < 1 or not {self.early.shape[-2], self.late.shape[-2]} <= {1, blocks}:
-            raise InputError("M blocks need M + delay rows, and 1 or M rows of each gain")
-        if self.delay >= blocks or self.delay == self.shift == 0:
-            return constellation.slice(self._combine(rows)[0])
         with as_input_error():
-            if self.delay == 0:
-                return self._search_rings(rows, constellation, ring)
-            return self._search_chains(rows, constellation)
+            return kernels.detect(*self._arguments(rows), constellation.name, _RINGS[ring])
 
     def soften(self, rows: Values, decided: Values) -> tuple[Values, NDArray[np.float32]]:
         """Return each symbol's estimate if all other ``decided`` symbols are right, and its energy.
 
         The energy over the noise of one row is the estimate's SNR, so it weights a decoder's LLRs.
         """
-        correction, energy = self._combine(rows - self.superpose(decided))
-        return decided + correction, energy
+        with as_input_error():
+            return kernels.soften(*self._arguments(rows), decided)
 
-    def _combine(self, rows: Values) -> tuple[Values, NDArray[np.float32]]:
-        """Maximum-ratio combining, as if each symbol were alone in its rows."""
-        first = rows[..., : rows.shape[-2] - self.delay, :]
-        if self.delay == self.shift == 0:
-            gain = self.early + self.late
-            matched, energy = gain.conj() * first, abs(gain) ** 2
-        else:
-            second = np.roll(rows[..., self.delay :, :], -self.shift, axis=-1)
-            matched = self.early.conj() * first + self.late.conj() * second
-            energy = abs(self.early) ** 2 + abs(self.late) ** 2
-        estimates: Any = matched * (1 / (energy + _LEAST_ENERGY))
-        return estimates, np.broadcast_to(energy, estimates.shape)
-
-    def _search_chains(self, rows: Values, constellation: Constellation) -> Labels:
-        early, late, name = self.early, self.late, constellation.name
-        if self.shift == 0:
-            return kernels.viterbi(rows, early, late, name, self.delay, kernels.Ends.silent)
-        # A chain moves on by one subcarrier at each step. Shearing the rows makes it straight.
-        blocks = rows.shape[-2] - self.delay
-        drift = self.shift * (np.arange(blocks + self.delay) // self.delay)
-        shape = (*rows.shape[:-2], blocks, rows.shape[-1])
-        early, late = (_shear(np.broadcast_to(g, shape), drift[:blocks]) for g in (early, late))
-        rows = _shear(rows, drift)
-        labels = kernels.viterbi(rows, early, late, name, self.delay, kernels.Ends.silent)
-        return _shear(labels, -drift[:blocks])
-
-    def _search_rings(self, rows: Values, constellation: Constellation, ring: Ring) -> Labels:
-        """The trellis runs along the subcarriers, so the blocks take the vector lanes."""
-        parts = rows, self.early, self.late
-        if self.shift < 0:
-            parts = np.roll(rows, 1, axis=-1), self.late, self.early
-        rows_t, early, late = (
-            np.broadcast_to(part, rows.shape).reshape(-1, rows.shape[-1]).T for part in parts
+    def _arguments(self, rows: Values) -> tuple[Values, Values, Values, int, int]:
+        if not {self.early.shape[-1], self.late.shape[-1]} <= {1, rows.shape[-1]}:
+            raise InputError("the gains need one column for each subcarrier")
+        batch = np.broadcast_shapes(*(part.shape[:-2] for part in (rows, self.early, self.late)))
+        rows, early, late = (
+            np.broadcast_to(part, (*batch, part.shape[-2], rows.shape[-1]))
+            for part in (rows, self.early, self.late)
         )
-        labels = kernels.viterbi(rows_t, early, late, constellation.name, 1, _RINGS[ring])
-        return np.ascontiguousarray(labels.T).reshape(rows.shape)
-
-
-def _shear(grid: NDArray[Any], drift: NDArray[np.int_]) -> NDArray[Any]:
-    """Return out[..., m, k] = grid[..., m, (k + drift[m]) mod N]."""
-    columns = (np.arange(grid.shape[-1]) + drift[:, None]) % grid.shape[-1]
-    return grid[..., np.arange(len(drift))[:, None], columns]
+        return rows, early, late, self.delay, self.shift

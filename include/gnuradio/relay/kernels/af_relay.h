@@ -18,6 +18,27 @@ inline double af_gain(double signal_power, double noise_power)
     return power > 0 ? 1 / std::sqrt(power) : 0;
 }
 
+/// The gain of a relay, burst by burst.
+class AfGain
+{
+public:
+    /// \param gain_mode variable: from each burst's own power. fixed: from the mean power
+    /// of the bursts so far, so that it does not follow the fading.
+    explicit AfGain(const std::string& gain_mode);
+
+    /// An amplitude gain that replaces the measured one of the fixed mode; 0 measures
+    /// again.
+    void set_gain(double gain);
+
+    /// \param power of signal and noise. \param detected whether it was a burst at all.
+    double next(double power, bool detected);
+
+private:
+    bool d_fixed;
+    double d_set_gain = 0;
+    double d_mean_power = 0, d_bursts = 0;
+};
+
 /// Cuts a burst out of what was heard, and scales it to unit symbol energy.
 ///
 /// It takes out its own DC offset and changes nothing else: noise, channel and carrier
@@ -25,12 +46,8 @@ inline double af_gain(double signal_power, double noise_power)
 class AfRelay
 {
 public:
-    /// \param gain_mode variable: from each burst's own preamble. fixed: from the mean
-    /// power of the bursts so far, so that it does not follow the fading.
+    /// See AfGain. The power is measured on the preamble.
     AfRelay(const FrameFormat& format, const std::string& gain_mode);
-
-    /// An amplitude gain that replaces the measured one of the fixed mode; 0 measures
-    /// again.
     void set_gain(double gain);
 
     struct Forwarded {
@@ -46,12 +63,8 @@ public:
     const Forwarded& forward(span<const cf32> samples, const Expectation& expected = {});
 
 private:
-    double gain_for(const Burst& burst);
-
     FrameReceiver d_receiver;
-    bool d_fixed;
-    double d_set_gain = 0;
-    double d_mean_power = 0, d_bursts = 0;
+    AfGain d_gain;
     Forwarded d_result;
 };
 

@@ -62,6 +62,16 @@ public:
     /// = 1.
     float noise(span<const cf32> received) const;
 
+    /// The mean squared error that unit noise on one pilot symbol causes, for each user.
+    std::vector<float> noise_gain() const;
+
+    /// Undoes each user's carrier offset in the pilots [G][P][M] of G subframes and
+    /// antennas, which leaves them as they would be at time 0.
+    ///
+    /// \param times of the P pilots, 2 or more. \returns each user's offset in radians
+    /// per unit of time. It must stay under pi from the first pilot to the second.
+    std::vector<float> remove_turn(span<cf32> received, span<const float> times) const;
+
 private:
     std::size_t symbols_in(span<const cf32> received) const;
 

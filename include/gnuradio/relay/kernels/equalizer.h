@@ -4,7 +4,9 @@
 #include <gnuradio/relay/kernels/subcarriers.h>
 #include <gnuradio/relay/kernels/types.h>
 
+#include <array>
 #include <cstddef>
+#include <vector>
 
 /// \file
 /// Per-subcarrier equalisers: taps -> ChannelMoments -> coefficients -> a demodulator, or
@@ -33,6 +35,30 @@ private:
     Subcarriers d_used;
     bool d_half_shift;
     Fft d_fft;
+};
+
+/// The same moments from G_0 alone, for a channel whose taps are not known:
+///
+///     G_r = (j M / 2 pi)^r (d^r G_0 / dm^r) / r!
+///
+/// The derivatives are those of the polynomial through the five nearest subcarriers. For
+/// a delay of M / 16, G_1 is then right to 0.1 %, and to 0.5 % at the band's edges.
+class ResponseMoments
+{
+public:
+    static constexpr std::size_t max_orders = 3;
+
+    explicit ResponseMoments(const Subcarriers& used);
+
+    /// Writes G [orders][U], as many orders as `out` holds, from the response [U].
+    void compute(span<cf32> out, span<const cf32> response) const;
+
+private:
+    struct Term {
+        std::size_t column;
+        std::array<cf32, max_orders> weights;
+    };
+    std::vector<std::vector<Term>> d_stencils;
 };
 
 /// The coefficients c [stages][U] of the parallel multi-stage FBMC equaliser, from G

@@ -17,13 +17,24 @@ public:
     /// Samples added to every delay: interpolation must not read the future.
     std::size_t latency() const { return d_latency; }
 
+    /// Block fading: from the next sample on the gains stay as they are then. Time goes
+    /// on, so the next call catches up with it.
+    void hold();
+
+    /// Each path's gain so many samples after the next, valid until the next call.
+    span<const cf32> gains(double samples_ahead = 0);
+
     /// Equal sizes.
     void process(span<cf32> out, span<const cf32> in);
 
 private:
+    double now() const;
+
     Multipath d_multipath;
     std::size_t d_latency, d_history;
-    double d_doppler = 0, d_cycles = 0;
+    double d_doppler = 0, d_cycles = 0; ///< the latter at the stretch's end
+    double d_pace = 0;                  ///< the Doppler shift of this stretch
+    std::optional<double> d_held;
     std::size_t d_stretch = 0, d_offset = 0;
     std::vector<cf32> d_input, d_filtered;
 };

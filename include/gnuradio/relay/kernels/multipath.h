@@ -15,7 +15,8 @@ struct Paths {
 
     std::vector<double> delays;
     std::vector<double> powers;
-    bool fading = true; ///< If not, each path's gain is the root of its power.
+    bool fading = true;    ///< If not, each path's gain is the root of its power.
+    bool in_phase = false; ///< Each gain is its own magnitude.
 
     /// \throws std::invalid_argument if they are empty, unequal in size or out of range.
     void check() const;
@@ -45,6 +46,7 @@ public:
 
 private:
     std::size_t d_waves;
+    bool d_in_phase;
     std::vector<double> d_shifts;
     std::vector<cf32> d_weights;
     std::vector<float> d_scratch;
@@ -79,6 +81,9 @@ public:
 
     /// The most samples before y's own position that filter() reads.
     static std::ptrdiff_t memory_for(const Paths& paths);
+
+    /// Each path's gain at time \p cycles, valid until the next call of any method.
+    span<const cf32> gains(double cycles);
 
     /// Sets the taps for a stretch of \p length samples.
     void set_stretch(Knot start, Knot end, std::size_t length);

@@ -37,13 +37,15 @@ public:
     static constexpr std::size_t max_blocks_times_states = 1 << 20;
 
     explicit SubcarrierViterbi(Modulation modulation);
+    /// \param points 2 to 256, indexed by label.
+    explicit SubcarrierViterbi(std::vector<cf32> points);
 
     /// Writes the labels of x, one row per block. NaN gives valid labels too.
     /// \throws std::invalid_argument if the sizes do not agree.
     void detect(span<std::uint8_t> labels, const TwoCopies& copies);
 
 private:
-    const Constellation* d_constellation;
+    std::vector<cf32> d_points;
     AlignedVector<std::int32_t> d_survivors;
 };
 

@@ -33,6 +33,9 @@ public:
     /// The FFT bin of a column, 0 to M - 1.
     std::size_t bin(std::size_t column) const;
 
+    /// The frequency of a column in subcarriers, -M/2 to M/2 - 1.
+    int frequency(std::size_t column) const;
+
 private:
     std::size_t d_fft_size;
     std::vector<int> d_indices;

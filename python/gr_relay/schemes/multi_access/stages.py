@@ -110,7 +110,8 @@ class Relaying:
             return Pdu(NOTHING, meta | {"forward": False})
         ways = {"af": self._amplify, "df": self._decode, "cof": self._align, "hybrid": self._choose}
         result = ways[self._settings.relay](heard)
-        return Pdu(result.data, meta | {"forward": True} | result.meta)
+        bypass = result.meta["protocol"] != "cof"  # of the compute-and-forward block
+        return Pdu(result.data, meta | {"forward": True, "bypass": bypass} | result.meta)
 
     def modulate(self, pdu: Pdu) -> Pdu:
         """Takes reports, an amplified burst, or each antenna's symbols with their ``weights``."""

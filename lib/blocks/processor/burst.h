@@ -1,0 +1,102 @@
+#pragma once
+
+// A burst's items and metadata, whichever ports they travel through.
+
+#include "blocks/processor/numbers.h"
+
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <vector>
+
+namespace gr::relay {
+
+enum class value_type { complex, real, byte };
+
+/// One side of a processor: equal streams of items.
+struct item_format {
+    value_type type = value_type::complex;
+    std::size_t width = 1; ///< values in an item
+    std::size_t streams = 1;
+
+    std::size_t item_bytes() const
+    {
+        const std::size_t real = type == value_type::byte ? 1 : sizeof(float);
+        return width * (type == value_type::complex ? sizeof(cf32) : real);
+    }
+};
+
+/// One stream of complex vectors. \throws std::invalid_argument, naming the parameter.
+inline item_format vectors_of(int width, const char* name = "vlen")
+{
+    return { value_type::complex, checked(name, width, 1, 1 << 16) };
+}
+
+/// The same stretch of every input.
+struct items {
+    span<const void* const> starts;
+    std::size_t count, width;
+
+    template <typename T = cf32>
+    span<const T> values(std::size_t stream = 0) const
+    {
+        return { static_cast<const T*>(starts[stream]), count * width };
+    }
+};
+
+/// Metadata that holds from an item of a burst on.
+struct note {
+    std::uint64_t item;
+    std::size_t stream;
+    metadata meta;
+};
+
+/// The items of one burst that have been made and not yet passed on.
+class item_queue
+{
+public:
+    void begin(const item_format& format)
+    {
+        d_format = format;
+        d_streams.resize(std::max(d_streams.size(), format.streams));
+        d_made = d_front = d_passed = 0;
+    }
+
+    const item_format& format() const { return d_format; }
+    std::uint64_t made() const { return d_made; }
+    std::uint64_t passed() const { return d_passed; }
+    std::size_t size() const { return d_made - d_passed; }
+
+    /// Makes room for more items on every stream.
+    void grow(std::size_t count)
+    {
+        d_made += count;
+        const std::size_t bytes = (d_made - d_front) * d_format.item_bytes();
+        for (std::size_t stream = 0; stream < d_format.streams; ++stream) {
+            d_streams[stream].resize(std::max(d_streams[stream].size(), bytes));
+        }
+    }
+
+    /// Valid until the next grow().
+    std::byte* at(std::uint64_t item, std::size_t stream)
+    {
+        return d_streams[stream].data() + (item - d_front) * d_format.item_bytes();
+    }
+
+    void pass(std::size_t count)
+    {
+        d_passed += count;
+        d_front = d_passed == d_made ? d_made : d_front;
+    }
+
+    /// Takes back what was made from \p item on.
+    void truncate(std::uint64_t item) { d_made = item; }
+
+private:
+    item_format d_format;
+    std::vector<std::vector<std::byte>> d_streams; ///< they only grow
+    std::uint64_t d_made = 0, d_passed = 0;
+    std::uint64_t d_front = 0; ///< the item at the start of the memory
+};
+
+} // namespace gr::relay

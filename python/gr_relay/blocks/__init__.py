@@ -1,0 +1,1 @@
+"""The Python side of the blocks: what arranges C++ processors, and reads their arguments."""
