@@ -128,4 +128,5 @@ def test_the_three_blocks_carry_bits_past_a_dead_block():
 @pytest.mark.parametrize("name", ["inter_block_precoder", "subcarrier_grouper", "group_decoder"])
 def test_a_block_marks_a_pdu_that_does_not_fit(name):
     answer = through(getattr(gr_relay, name)(), Pdu(np.ones(5, np.complex64), {"round": 7}))
+    assert answer.meta.pop("error")
     assert (answer.data.size, answer.meta) == (0, {"round": 7, "stage": "payload"})

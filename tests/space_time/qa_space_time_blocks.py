@@ -86,5 +86,5 @@ def test_any_pdu_gets_one_finite_answer(name):
 def test_impossible_parameters_are_refused():
     with pytest.raises(InputError, match="at least as many antennas as sources"):
         gr_relay.interference_canceller(sources=3, antennas=2)
-    with pytest.raises(InputError, match="1 subcarrier or more"):
+    with pytest.raises(InputError, match="subcarriers must be a whole number from 1"):
         gr_relay.stbc_encoder(subcarriers=0)

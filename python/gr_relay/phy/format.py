@@ -1,13 +1,14 @@
 """What both ends of a link agree on before the first frame."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from gr_relay import parameters
 from gr_relay.bindings import frames
 from gr_relay.errors import as_input_error
 from gr_relay.phy.packet import PacketCodec
 from gr_relay.phy.subcarriers import Used, indices_of
-from gr_relay.spelling import choose
 
 WaveformName = Literal["fbmc", "ofdm", "scfdma"]
 WAVEFORMS: tuple[str, ...] = get_args(WaveformName)
@@ -28,8 +29,14 @@ class FrameFormat:
     overlap: int = 4
 
     def __post_init__(self) -> None:
+        object.__setattr__(
+            self, "waveform", parameters.one_of("waveform", self.waveform, WAVEFORMS)
+        )
+        counts = ["fft_size", "cyclic_prefix", "overlap"]
+        counts += [] if isinstance(self.used, Iterable | None) else ["used"]
+        for key in counts:
+            object.__setattr__(self, key, parameters.whole(key, getattr(self, key)))
         with as_input_error():
-            object.__setattr__(self, "waveform", choose(self.waveform, WAVEFORMS, "waveform"))
             if not isinstance(self.used, int | None):
                 object.__setattr__(self, "used", self.subcarriers)
             self.kernel()

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gr_relay.bindings import spreading as kernels
 from gr_relay.errors import InputError, as_input_error
+from gr_relay.parameters import one_of, whole
 from gr_relay.phy.waveform import Values
 from gr_relay.spelling import choose
 
@@ -55,19 +56,18 @@ class SpreadingCodes:
 
     def __post_init__(self) -> None:
         for key, names in (("family", Family), ("spreading", Spreading), ("inner_code", InnerCode)):
-            with as_input_error():
-                object.__setattr__(self, key, choose(getattr(self, key), get_args(names), key))
+            object.__setattr__(self, key, one_of(key, getattr(self, key), get_args(names)))
+        for key, least in (("chips", 1), ("pairs", 1), ("groups", 1), ("seed", 0)):
+            object.__setattr__(self, key, whole(key, getattr(self, key), least))
         if not 1 <= self.pairs <= self.chips <= MAX_CHIPS:
             raise InputError(
                 f"{self.pairs} pairs do not fit on {self.chips} subcarriers: each pair needs one, "
-                f"and a code spans at most {MAX_CHIPS}"
+                f"and a code has at most {MAX_CHIPS} chips"
             )
         if self.family == "one-tap" and self.chips % self.pairs:
             raise InputError(
                 f"one-tap codes need pairs ({self.pairs}) to divide subcarriers ({self.chips})"
             )
-        if self.groups < 1 or self.seed < 0:
-            raise InputError("codes need 1 group or more, and a seed of 0 or more")
 
     @property
     def width(self) -> int:

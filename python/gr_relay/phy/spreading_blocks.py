@@ -9,42 +9,48 @@ from typing import Any
 
 import numpy as np
 
-from gr_relay.errors import InputError, as_input_error
+from gr_relay import parameters
 from gr_relay.phy import spreading
 from gr_relay.phy.constellation import Constellation
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.pdu_function import pdu_function
+from gr_relay.phy.pdu_function import pdu_step
+from gr_relay.phy.pdu_numbers import numbers, power, shaped
 from gr_relay.phy.pnc import xor_llrs
 from gr_relay.phy.spreading import Aligned, SpreadingCodes
 from gr_relay.phy.waveform import Values
-from gr_relay.spelling import choose
 
 
-class _Step(pdu_function):
-    def __init__(self) -> None:
-        super().__init__(self._answer, type(self).__name__)
-
-    def _process(self, pdu: Pdu) -> Pdu:
-        raise NotImplementedError
-
-    def _answer(self, pdu: Pdu) -> Pdu:
-        try:
-            return self._process(pdu)
-        except KeyError as key:
-            reason = f"the metadata has no {key}"
-        except (TypeError, ValueError) as error:
-            reason = str(error)
-        return pdu.replace(np.empty(0, np.complex64), error=reason)
+class _Step(pdu_step):
+    def _refusal(self, pdu: Pdu) -> Pdu:
+        return pdu.replace(np.empty(0, np.complex64))
 
 
-class _UserStep(_Step):
-    def __init__(self, codes: SpreadingCodes, pair: int = 0, method: str = "esa") -> None:
-        if not 0 <= pair < codes.pairs:
-            raise InputError(f"the pairs are 0 to {codes.pairs - 1}, not {pair}")
-        with as_input_error():
-            self._method = choose(method, spreading.METHODS, "alignment method")
-        self._codes, self._pair = codes, pair
+class _CodeStep(_Step):
+    def __init__(self, codes: SpreadingCodes) -> None:
+        wanted = "a gr_relay.SpreadingCodes, such as a Spreading Codes block's id"
+        self._codes = parameters.instance("codes", codes, SpreadingCodes, wanted)
         super().__init__()
+
+    def _chips(self, pdu: Pdu) -> Values:
+        return self._codes.by_group(shaped(pdu.data, -1, self._codes.width))
+
+
+class _UserStep(_CodeStep):
+    def __init__(self, codes: SpreadingCodes, pair: int = 0) -> None:
+        super().__init__(codes)
+        self.set_pair(pair)
+
+    def set_pair(self, pair: int) -> None:
+        self._pair = parameters.whole("pair", pair, 0, self._codes.pairs - 1)
+
+
+class _AligningStep(_UserStep):
+    def __init__(self, codes: SpreadingCodes, pair: int = 0, method: str = "esa") -> None:
+        super().__init__(codes, pair)
+        self.set_method(method)
+
+    def set_method(self, method: str) -> None:
+        self._method = parameters.one_of("method", method, spreading.METHODS)
 
     def _align(self, *channels: Any) -> Aligned:
         """Return vectors ``[groups, users, M]`` for channels ``[width]``."""
@@ -64,37 +70,36 @@ def _by_group(streams: Values, groups: int) -> Values:
     return padded.reshape(len(streams), -1, groups).transpose(2, 0, 1)
 
 
-class mccdma_precoder(_UserStep):
+class mccdma_precoder(_AligningStep):
     """Adds the transmit vector that aligns a user, as the metadata ``weights`` ``[width]``.
 
     It needs the user's ``channel`` ``[width]`` to the relay. With ``partner_channel`` too, the
-    stronger of the two backs off. A PDU without ``channel`` passes unchanged.
+    stronger of the two backs off. A PDU without ``channel`` passes unchanged but for
+    ``precoded``, which is then false.
     """
 
     def _process(self, pdu: Pdu) -> Pdu:
         if "channel" not in pdu.meta:
-            return pdu
-        own = pdu.meta["channel"]
-        aligned = self._align(own, pdu.meta.get("partner_channel", own)).levelled()
+            return pdu.replace(pdu.data, precoded=False)
+        own = numbers(pdu, "channel", self._codes.width)
+        partner = numbers(pdu, "partner_channel", self._codes.width, default=own)
+        aligned = self._align(own, partner).levelled()
         weights = self._codes.as_rows(aligned.vectors[:, 0, :, None])
-        return pdu.replace(pdu.data, weights=weights.ravel())
+        return pdu.replace(pdu.data, weights=weights.ravel(), precoded=True)
 
 
 class mccdma_spreader(_UserStep):
     """Spreads symbols on the metadata ``weights``, or without them on the pair's plain code."""
 
-    def __init__(self, codes: SpreadingCodes, pair: int = 0) -> None:
-        super().__init__(codes, pair)
-
     def _process(self, pdu: Pdu) -> Pdu:
         codes = self._codes
-        weights = pdu.meta.get("weights", codes.matrix[:, self._pair].repeat(codes.groups))
-        vectors = codes.by_group(np.reshape(weights, codes.width)).swapaxes(1, 2)
+        plain = codes.matrix[:, self._pair].repeat(codes.groups)
+        vectors = codes.by_group(numbers(pdu, "weights", codes.width, default=plain)).swapaxes(1, 2)
         chips = spreading.spread(vectors, _by_group(pdu.data[None], codes.groups))
         return pdu.replace(codes.as_rows(chips).ravel())
 
 
-class mccdma_despreader(_Step):
+class mccdma_despreader(_CodeStep):
     """The relay's detector: turns chips into each pair's sums, pair after pair.
 
     ``responses`` ``[2 K, width]`` is how each user's symbol arrives, ``tracks`` ``[2 K, rows]`` how
@@ -103,29 +108,24 @@ class mccdma_despreader(_Step):
     ``crosstalk`` ``[K]`` is that part's mean power alone.
     """
 
-    def __init__(self, codes: SpreadingCodes) -> None:
-        self._codes = codes
-        super().__init__()
-
     def _process(self, pdu: Pdu) -> Pdu:
         if not pdu.data.size:
             return pdu
-        codes = self._codes
-        sums = spreading.despread(codes.matrix, codes.by_group(pdu.data)).transpose(1, 2, 0)
-        found = self._gains(pdu.meta, sums.shape[1]) if "responses" in pdu.meta else {}
+        sums = spreading.despread(self._codes.matrix, self._chips(pdu)).transpose(1, 2, 0)
+        found = self._gains(pdu, sums.shape[1]) if "responses" in pdu.meta else {}
         return _without(pdu, "responses", "tracks").replace(sums.ravel(), **found)
 
-    def _gains(self, meta: dict[str, Any], rows: int) -> dict[str, Any]:
+    def _gains(self, pdu: Pdu, rows: int) -> dict[str, Any]:
         codes, users = self._codes, np.arange(2 * self._codes.pairs)
-        responses = codes.by_group(np.reshape(meta["responses"], (len(users), codes.width)))
+        responses = codes.by_group(numbers(pdu, "responses", len(users), codes.width))
         reach = spreading.despread(codes.matrix, responses).transpose(1, 2, 0)  # [K, 2 K, groups]
-        tracks = np.reshape(meta.get("tracks", np.ones((len(users), rows))), (len(users), rows, 1))
-        gains = (reach[users // 2, users, None] * tracks).astype(np.complex64)
+        tracks = numbers(pdu, "tracks", len(users), rows, default=np.ones((len(users), rows)))
+        gains = (reach[users // 2, users, None] * tracks[..., None]).astype(np.complex64)
         strangers = users // 2 != np.arange(codes.pairs)[:, None]
         crosstalk = (abs(reach) ** 2 * strangers[..., None]).sum(1)
         return {
             "gains": np.stack([gains[::2], gains[1::2]]),
-            "noise": np.tile(crosstalk + float(meta.get("noise", 1.0)), rows),
+            "noise": np.tile(crosstalk + power(pdu, "noise"), rows),
             "crosstalk": crosstalk.mean(-1),
         }
 
@@ -138,30 +138,33 @@ class pnc_demapper(_Step):
     """
 
     def __init__(self, modulation: str = "qpsk") -> None:
-        self._constellation = Constellation(modulation)
-        xor_llrs(self._constellation, [0], 1)  # refuses a constellation that is too large
         super().__init__()
+        self.set_modulation(modulation)
+
+    def set_modulation(self, modulation: str) -> None:
+        names = ("bpsk", "qpsk", "8psk", "16qam")
+        self._constellation = Constellation(parameters.one_of("modulation", modulation, names))
 
     def _process(self, pdu: Pdu) -> Pdu:
-        gains = np.reshape(pdu.meta.get("gains", (1, 1)), (2, -1))
-        llrs = xor_llrs(self._constellation, pdu.data, gains, pdu.meta.get("noise", 1.0))
+        gains, noise = numbers(pdu, "gains", default=(1, 1)), numbers(pdu, "noise", default=1.0)
+        if gains.size != 2:
+            shaped(gains, 2, pdu.data.size, name="the metadata 'gains'")
+        if noise.size != 1:
+            shaped(noise, pdu.data.size, name="the metadata 'noise'")
+        llrs = xor_llrs(self._constellation, pdu.data, gains.reshape(2, -1), noise)
         return _without(pdu, "gains", "noise").replace(llrs)
 
 
-class mccdma_broadcast_precoder(_Step):
+class mccdma_broadcast_precoder(_CodeStep):
     """Turns equally many symbols of each pair, pair after pair, into chips on conjugate codes."""
-
-    def __init__(self, codes: SpreadingCodes) -> None:
-        self._codes = codes
-        super().__init__()
 
     def _process(self, pdu: Pdu) -> Pdu:
         codes = self._codes
-        symbols = _by_group(pdu.data.reshape(codes.pairs, -1), codes.groups)
+        symbols = _by_group(shaped(pdu.data, codes.pairs, -1), codes.groups)
         return pdu.replace(codes.as_rows(spreading.broadcast(codes.matrix, symbols)).ravel())
 
 
-class mccdma_combiner(_UserStep):
+class mccdma_combiner(_AligningStep):
     """Takes one pair's symbols out of the broadcast's chips.
 
     It needs the ``channel`` ``[width]`` from the relay, and adds each symbol's ``sinrs`` for the
@@ -171,8 +174,8 @@ class mccdma_combiner(_UserStep):
     def _process(self, pdu: Pdu) -> Pdu:
         if not pdu.data.size:
             return pdu
-        aligned = self._align(pdu.meta["channel"])
-        symbols = spreading.combine(aligned, self._codes.by_group(pdu.data)[:, None])[:, 0].T
-        noise = max(float(pdu.meta.get("noise", 1.0)), 1e-20)
+        aligned = self._align(numbers(pdu, "channel", self._codes.width))
+        symbols = spreading.combine(aligned, self._chips(pdu)[:, None])[:, 0].T
+        noise = max(power(pdu, "noise"), 1e-20)
         sinrs = np.tile(aligned.gains[:, 0] / noise, len(symbols))
         return pdu.replace(symbols.ravel(), sinrs=sinrs)
