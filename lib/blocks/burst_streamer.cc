@@ -16,25 +16,35 @@ using kernels::require;
 
 /// With this many later bursts waiting, an earlier one has been dropped on its way here.
 constexpr std::size_t max_waiting = 32;
+constexpr int max_padding = 1 << 24;
+constexpr double max_hold_seconds = 1e6;
+
+std::size_t checked_padding(const std::string& name, int samples)
+{
+    require(samples >= 0 && samples <= max_padding,
+            name + " must be from 0 to " + std::to_string(max_padding) + " samples");
+    return samples;
+}
 
 class burst_streamer_impl : public burst_streamer
 {
 public:
-    burst_streamer_impl(double sample_rate,
-                        int antennas,
-                        float peak,
-                        int pad_front,
-                        int pad_back,
-                        double hold)
+    burst_streamer_impl(double sample_rate, int antennas)
         : gr::sync_block("burst_streamer",
                          gr::io_signature::make(0, 0, 0),
                          gr::io_signature::make(antennas, antennas, sizeof(cf32))),
-          d_sample_rate(sample_rate), d_antennas(antennas), d_peak(peak),
-          d_pad_front(pad_front), d_pad_back(pad_back),
-          d_hold(std::llround(hold * sample_rate))
+          d_sample_rate(sample_rate), d_antennas(antennas)
     {
         message_port_register_in(pmt::mp("in"));
         set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& pdu) { accept(pdu); });
+        // The scheduler can see upstream's "done" before the PDU sent just ahead of it.
+        set_msg_handler(pmt::mp("system"), [this](const pmt::pmt_t& command) {
+            while (const pmt::pmt_t pdu = delete_head_nowait(pmt::mp("in"))) {
+                accept(pdu);
+            }
+            release(0);
+            system_handler(command);
+        });
         for (int antenna = 0; antenna < antennas; ++antenna) {
             set_min_output_buffer(antenna, 1 << 16); // most bursts then pass in one call
         }
@@ -45,6 +55,29 @@ public:
         require(amplitude >= 0 && std::isfinite(amplitude),
                 "amplitude must be 0 or more");
         d_amplitude = amplitude;
+    }
+
+    void set_peak(float peak) override
+    {
+        require(peak > 0, "peak must be above 0");
+        d_peak = peak;
+    }
+
+    void set_pad_front(int pad_front) override
+    {
+        d_pad_front = checked_padding("pad_front", pad_front);
+    }
+
+    void set_pad_back(int pad_back) override
+    {
+        d_pad_back = checked_padding("pad_back", pad_back);
+    }
+
+    void set_hold(double hold) override
+    {
+        require(hold >= 0 && hold <= max_hold_seconds,
+                "hold must be from 0 to 1e6 seconds");
+        d_hold = std::llround(hold * d_sample_rate);
     }
 
     uint64_t limited() const override { return d_limited; }
@@ -78,8 +111,14 @@ private:
         } else if (number >= d_next_number) {
             d_waiting.emplace(number, pdu);
         }
-        while (!d_waiting.empty() && (d_waiting.begin()->first == d_next_number ||
-                                      d_waiting.size() > max_waiting)) {
+        release(max_waiting);
+    }
+
+    /// Readies the bursts whose turn has come, and more until only \p most wait.
+    void release(std::size_t most)
+    {
+        while (!d_waiting.empty() &&
+               (d_waiting.begin()->first == d_next_number || d_waiting.size() > most)) {
             d_next_number = d_waiting.begin()->first + 1;
             d_ready.push_back(d_waiting.begin()->second);
             d_waiting.erase(d_waiting.begin());
@@ -93,15 +132,17 @@ private:
         }
         const pmt::pmt_t pdu = d_ready.front();
         d_ready.pop_front();
-        shape(pmt::car(pdu), pmt::cdr(pdu));
+        // Read once, so that a setter cannot give the antennas different bursts.
+        const std::size_t pad_front = d_pad_front;
+        const int64_t shift = d_hold - static_cast<int64_t>(pad_front);
+        shape(pmt::car(pdu), pmt::cdr(pdu), pad_front);
         const std::optional<int64_t> start = start_of(pmt::car(pdu));
         for (unsigned antenna = 0; antenna < d_antennas; ++antenna) {
             const uint64_t offset = nitems_written(antenna);
             const pmt::pmt_t length = pmt::from_long(static_cast<long>(d_length));
             add_item_tag(antenna, offset, pmt::mp("packet_len"), length);
             if (start) {
-                const int64_t first = *start + d_hold - static_cast<int64_t>(d_pad_front);
-                const pmt::pmt_t time = time_of_sample(first, d_sample_rate);
+                const pmt::pmt_t time = time_of_sample(*start + shift, d_sample_rate);
                 add_item_tag(antenna, offset, pmt::mp("tx_time"), time);
             }
         }
@@ -118,7 +159,7 @@ private:
         return sample_of_time(time, d_sample_rate);
     }
 
-    void shape(const pmt::pmt_t& meta, const pmt::pmt_t& vector)
+    void shape(const pmt::pmt_t& meta, const pmt::pmt_t& vector, std::size_t pad_front)
     {
         std::size_t size = 0;
         const cf32* samples = pmt::c32vector_elements(vector, size);
@@ -127,13 +168,14 @@ private:
             std::clamp(whole_number(meta, "antennas", all), 1L, all);
         const std::size_t count = size / active;
         // Even an empty PDU makes a burst, because a lockstep air counts them.
-        d_length = std::max<std::size_t>(d_pad_front + count + d_pad_back, 1);
+        d_length = std::max<std::size_t>(pad_front + count + d_pad_back, 1);
         d_burst.assign(d_antennas * d_length, cf32{});
+        const float amplitude = d_amplitude;
         for (std::size_t antenna = 0; antenna < active; ++antenna) {
-            kernels::align({ d_burst.data() + antenna * d_length + d_pad_front, count },
+            kernels::align({ d_burst.data() + antenna * d_length + pad_front, count },
                            { samples + antenna * count, count },
                            alignment_in(meta),
-                           d_amplitude);
+                           amplitude);
         }
         limit();
     }
@@ -141,21 +183,22 @@ private:
     void limit()
     {
         const float peak = kernels::peak_component(d_burst);
-        if (peak <= d_peak) {
+        const float most = d_peak;
+        if (peak <= most) {
             return;
         }
         ++d_limited;
         for (cf32& sample : d_burst) {
-            sample = std::isfinite(peak) ? sample * (d_peak / peak) : cf32{};
+            sample = std::isfinite(peak) ? sample * (most / peak) : cf32{};
         }
     }
 
     const double d_sample_rate;
     const std::size_t d_antennas;
-    const float d_peak;
-    const std::size_t d_pad_front;
-    const std::size_t d_pad_back;
-    const int64_t d_hold;
+    std::atomic<float> d_peak = 0;
+    std::atomic<std::size_t> d_pad_front = 0;
+    std::atomic<std::size_t> d_pad_back = 0;
+    std::atomic<int64_t> d_hold = 0;
     std::atomic<float> d_amplitude = 0;
     std::atomic<uint64_t> d_limited = 0;
 
@@ -178,14 +221,15 @@ burst_streamer::sptr burst_streamer::make(double sample_rate,
                                           int pad_back,
                                           double hold)
 {
-    require(sample_rate > 0, "sample_rate must be positive");
+    require(sample_rate > 0 && std::isfinite(sample_rate),
+            "sample_rate must be a number above 0");
     require(antennas >= 1 && antennas <= 16, "antennas must be from 1 to 16");
-    require(peak > 0, "peak must be positive");
-    require(pad_front >= 0 && pad_back >= 0 && hold >= 0,
-            "padding and hold must be 0 or more");
-    auto block = gnuradio::make_block_sptr<burst_streamer_impl>(
-        sample_rate, antennas, peak, pad_front, pad_back, hold);
+    auto block = gnuradio::make_block_sptr<burst_streamer_impl>(sample_rate, antennas);
     block->set_amplitude(amplitude);
+    block->set_peak(peak);
+    block->set_pad_front(pad_front);
+    block->set_pad_back(pad_back);
+    block->set_hold(hold);
     return block;
 }
 

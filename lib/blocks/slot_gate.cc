@@ -163,7 +163,8 @@ private:
 
 slot_gate::sptr slot_gate::make(double sample_rate, int antennas)
 {
-    kernels::require(sample_rate > 0, "sample_rate must be positive");
+    kernels::require(sample_rate > 0 && std::isfinite(sample_rate),
+                     "sample_rate must be a number above 0");
     kernels::require(antennas >= 1 && antennas <= 16, "antennas must be from 1 to 16");
     return gnuradio::make_block_sptr<slot_gate_impl>(sample_rate, antennas);
 }

@@ -33,7 +33,12 @@ public:
                      int pad_back = 0,
                      double hold = 0);
 
+    /// Any thread may call the setters. They act from the next burst on.
     virtual void set_amplitude(float amplitude) = 0;
+    virtual void set_peak(float peak) = 0;
+    virtual void set_pad_front(int pad_front) = 0;
+    virtual void set_pad_back(int pad_back) = 0;
+    virtual void set_hold(double hold) = 0;
 
     /// Bursts that were scaled down or silenced.
     virtual uint64_t limited() const = 0;

@@ -4,6 +4,7 @@
 
 #include <gnuradio/logger.h>
 
+#include <cmath>
 #include <map>
 #include <mutex>
 
@@ -22,8 +23,10 @@ public:
                 const std::vector<std::string>& counters)
         : d_options(std::move(options)), d_logger(std::move(logger))
     {
-        kernels::require(d_options.rate >= 0 && d_options.timeout >= 0,
-                         "sample_rate and timeout must be 0 or more");
+        kernels::require(d_options.rate >= 0 && std::isfinite(d_options.rate),
+                         "sample_rate must be the air's rate, or 0 to accept any");
+        kernels::require(d_options.timeout >= 0,
+                         "timeout must be in seconds, or 0 to wait for ever");
         air::check(d_options);
         for (const std::string& name : counters) {
             d_counters[name] = 0;

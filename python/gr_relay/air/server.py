@@ -4,10 +4,11 @@ import atexit
 import socket
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from gr_relay import parameters
 from gr_relay.air.layout import link_gains, server_settings
 from gr_relay.bindings import air as native
 from gr_relay.errors import InputError, RunError, as_input_error
@@ -74,7 +75,9 @@ class Air:
 
     def set_snr_db(self, snr_db: float) -> None:
         """Change the scenario's ``snr_db`` from the next step on. Any thread may call this."""
-        self._server.set_gains(link_gains(self._scenario.with_values({"snr_db": snr_db})))
+        self._server.set_gains(
+            link_gains(self._scenario.with_values({"snr_db": _one_level(snr_db)}))
+        )
 
     def close(self) -> None:
         """Free the address of an air that is not running."""
@@ -115,8 +118,11 @@ class virtual_air(Air):
         address: str = "",
         settings: Sequence[str] = (),
     ) -> None:
-        overrides = list(settings)
-        overrides += [f"snr_db={snr_db}"] if snr_db is not None else []
+        is_list = isinstance(settings, Iterable) and not isinstance(settings, str)
+        overrides = list(settings) if is_list else []
+        if not (is_list and all(isinstance(word, str) for word in overrides)):
+            raise parameters.refusal("settings", "a list such as ['air.speed=0.5']", settings)
+        overrides += [f"snr_db={_one_level(snr_db)}"] if snr_db is not None else []
         overrides += [f"air.address={address}"] if address else []
         super().__init__(load_scenario(scenario, overrides, on_air=True))
         self._thread = threading.Thread(target=self._serve, name="virtual air", daemon=True)
@@ -134,6 +140,11 @@ class virtual_air(Air):
             self.run()
         except RunError as error:
             self._log(str(error))
+
+
+def _one_level(snr_db: float | str) -> float | str:
+    """Text such as "20 dB" is left to the scenario, which would also take a list."""
+    return snr_db if isinstance(snr_db, str) else parameters.real("snr_db", snr_db)
 
 
 def _claim_socket_file(address: str) -> Path | None:

@@ -1,4 +1,5 @@
 #include "blocks.h"
+#include "parameters.h"
 
 #include <gnuradio/relay/air_sink.h>
 #include <gnuradio/relay/air_source.h>
@@ -14,29 +15,31 @@ PYBIND11_MODULE(air_blocks, module)
 {
     py::module::import("gnuradio.gr");
 
-    sync_block_class<air_source>(
-        module, "air_source", "What one node hears on the virtual air.")
-        .def(py::init(&air_source::make),
-             "address"_a,
-             "node"_a,
-             "antennas"_a = 1,
-             "sample_rate"_a = 0.0,
-             "listen_only"_a = false,
-             "key_file"_a = "",
-             "timeout"_a = 30.0)
+    bindings::with_constructor(
+        sync_block_class<air_source>(
+            module, "air_source", "What one node hears on the virtual air."),
+        &air_source::make,
+        "address"_a,
+        "node"_a,
+        "antennas"_a = 1,
+        "sample_rate"_a = 0.0,
+        "listen_only"_a = false,
+        "key_file"_a = "",
+        "timeout"_a = 30.0)
         .def("counters", &air_source::counters)
         .def("error", &air_source::error);
 
-    sync_block_class<air_sink>(
-        module, "air_sink", "Sends one node's bursts on the virtual air.")
-        .def(py::init(&air_sink::make),
-             "address"_a,
-             "node"_a,
-             "antennas"_a = 1,
-             "sample_rate"_a = 0.0,
-             "length_tag"_a = "packet_len",
-             "key_file"_a = "",
-             "timeout"_a = 30.0)
+    bindings::with_constructor(
+        sync_block_class<air_sink>(
+            module, "air_sink", "Sends one node's bursts on the virtual air."),
+        &air_sink::make,
+        "address"_a,
+        "node"_a,
+        "antennas"_a = 1,
+        "sample_rate"_a = 0.0,
+        "length_tag"_a = "packet_len",
+        "key_file"_a = "",
+        "timeout"_a = 30.0)
         .def("counters", &air_sink::counters)
         .def("error", &air_sink::error);
 

@@ -10,7 +10,7 @@ from gnuradio import gr
 import gr_relay
 from gr_relay.errors import RunError
 from gr_relay.node.front_ends import as_block, slot_receiver, slot_transmitter
-from gr_relay.node.node import Node
+from gr_relay.node.node import Node, checked_node
 from gr_relay.node.slot_clock import slot_clock
 from gr_relay.radio.streams import no_streams
 from gr_relay.schemes.role import Stage
@@ -60,7 +60,7 @@ class whole_node(_NodeBlocks, gr.hier_block2):
     """A node as one block, with the slot clock's ``packets_in`` and ``packets_out``."""
 
     def __init__(self, node: Node, flowgraph: Any = None) -> None:
-        gr.hier_block2.__init__(self, node.name, no_streams(), no_streams())
+        gr.hier_block2.__init__(self, checked_node(node).name, no_streams(), no_streams())
         self._assemble(node, flowgraph)
         self.message_port_register_hier_in("packets_in")
         self.message_port_register_hier_out("packets_out")
@@ -72,7 +72,7 @@ class whole_node(_NodeBlocks, gr.hier_block2):
 class NodeFlowgraph(_NodeBlocks, gr.top_block):
     def __init__(self, node: Node) -> None:
         # An exception on a block's thread then ends the process, instead of that thread alone.
-        gr.top_block.__init__(self, node.name, catch_exceptions=False)
+        gr.top_block.__init__(self, checked_node(node).name, catch_exceptions=False)
         self._assemble(node, self)
 
     def begin(self) -> None:

@@ -5,11 +5,12 @@ from typing import Any
 from gnuradio import gr
 
 import gr_relay
+from gr_relay import parameters
 from gr_relay.bindings.slot_blocks import burst_streamer, slot_gate
 from gr_relay.errors import InputError
 from gr_relay.levels import NOMINAL_AMPLITUDE
 from gr_relay.node.control_frame import CONTROL_KIND
-from gr_relay.node.node import Node
+from gr_relay.node.node import Node, checked_node
 from gr_relay.node.plan import CONTROL_CODE, CONTROL_MODULATION
 from gr_relay.phy.pdu_function import pdu_function
 from gr_relay.radio.streams import no_streams, sample_streams
@@ -25,7 +26,7 @@ class slot_receiver(gr.hier_block2):
     """
 
     def __init__(self, node: Node) -> None:
-        antennas = node.station.rx_antennas
+        antennas = checked_node(node).station.rx_antennas
         gr.hier_block2.__init__(self, "slot_receiver", sample_streams(antennas), no_streams())
         self.message_port_register_hier_in("windows")
         for port in ("control", "ticks", "slots"):
@@ -49,7 +50,7 @@ class slot_transmitter(gr.hier_block2):
     """Sends the slot clock's ``control`` frames and the role's ``bursts``, each at its time."""
 
     def __init__(self, node: Node) -> None:
-        antennas, radio = node.station.tx_antennas, node.radio_port.settings
+        antennas, radio = checked_node(node).station.tx_antennas, node.radio_port.settings
         gr.hier_block2.__init__(self, "slot_transmitter", no_streams(), sample_streams(antennas))
         for port in ("control", "bursts"):
             self.message_port_register_hier_in(port)
@@ -72,7 +73,7 @@ def as_block(node: Node, name: str, stage: Stage) -> Any:
 
 def role_stage(node: Node, name: str) -> Any:
     """Return the block for one named stage of the node's role."""
-    stages = {**node.role.receive_chain(), **node.role.transmit_chain()}
-    if name not in stages:
+    stages = {**checked_node(node).role.receive_chain(), **node.role.transmit_chain()}
+    if parameters.text("name", name) not in stages:
         raise InputError(f"{node.name} has no stage {name!r}; {suggest(name, stages)}")
     return as_block(node, name, stages[name])

@@ -11,6 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+from gr_relay import parameters
 from gr_relay.errors import InputError, RelayError, RunError
 from gr_relay.node.control_plane import ControlPlane
 from gr_relay.node.coordinator import Coordinator
@@ -27,7 +28,6 @@ from gr_relay.radio.port import RadioPort
 from gr_relay.scenario import Scenario, load_scenario
 from gr_relay.schemes.network import Flow
 from gr_relay.schemes.role import Role, Seat
-from gr_relay.spelling import choose
 
 
 class Node:
@@ -38,7 +38,7 @@ class Node:
         self.job = job or Job()
         self.plan = Plan.of(scenario)
         network = self.plan.network
-        self.name = choose(name, network.names, "node")
+        self.name = parameters.one_of("node", parameters.text("name", name), network.names)
         self.station = network.station(self.name)
         self.settings = scenario.settings
         self.frame = scenario.frame
@@ -74,7 +74,15 @@ class Node:
 
         ``overrides`` holds ``key=value`` words as ``--set`` takes them.
         """
-        words = shlex.split(overrides) + ([f"radio.kind={radio}"] if radio else [])
+        try:
+            words = shlex.split(parameters.text("overrides", overrides))
+        except ValueError:
+            wanted = "key=value words in one text, with every quote closed"
+            raise parameters.refusal("overrides", wanted, overrides) from None
+        words += [f"radio.kind={parameters.text('radio', radio)}"] if radio else []
+        for key, path in (("send", send), ("out", out)):
+            if path:
+                parameters.file_name(key, path)
         job = Job(send=(send,) if send else (), out=out)
         return cls(load_scenario(scenario, words, on_air=True), name, job)
 
@@ -188,6 +196,12 @@ class Node:
             return 0
         print(f"{self.name}: {self.error}", file=sys.stderr)
         return self.error.exit_status
+
+
+def checked_node(node: object) -> Node:
+    return parameters.instance(
+        "node", node, Node, "a gr_relay.Node, such as a Relay Node block's id"
+    )
 
 
 def _peak_memory_mb() -> float:

@@ -7,8 +7,9 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
+from gr_relay import parameters
 from gr_relay.errors import RunError
-from gr_relay.node.node import Node
+from gr_relay.node.node import Node, checked_node
 from gr_relay.node.transfer import Transfer
 from gr_relay.phy.pdu import Pdu
 
@@ -26,6 +27,9 @@ class slot_clock(gr.basic_block):
     """
 
     def __init__(self, node: Node, flowgraph: Any = None) -> None:
+        checked_node(node)
+        if not (flowgraph is None or hasattr(flowgraph, "stop")):
+            raise parameters.refusal("flowgraph", "the top block to stop, or None", flowgraph)
         gr.basic_block.__init__(self, name="slot_clock", in_sig=None, out_sig=None)
         self._node = node
         self._coordinator = node.coordinator

@@ -5,12 +5,20 @@ from typing import TYPE_CHECKING, Any
 from gnuradio import gr
 
 import gr_relay
+from gr_relay import parameters
 from gr_relay.radio import on_air
-from gr_relay.radio.port import HasRadio, check_port
+from gr_relay.radio.port import HasRadio, RadioPort, check_port
 from gr_relay.radio.streams import no_streams, sample_streams
 
 if TYPE_CHECKING:
     from gr_relay.radio.usrp.front_end import FrontEnd
+
+
+def _checked_port(node: HasRadio) -> RadioPort:
+    if not hasattr(node, "radio_port"):
+        raise parameters.refusal("node", "a gr_relay.Node, such as a Relay Node block's id", node)
+    check_port(node.radio_port)
+    return node.radio_port
 
 
 class _radio_block(gr.hier_block2):
@@ -27,12 +35,18 @@ class _radio_block(gr.hier_block2):
 
     def set_gain(self, gain: float | None) -> None:
         """Set a USRP's gain in dB. None, or the plain virtual air, changes nothing."""
-        if self._front_end and gain is not None:
+        if gain is None:
+            return
+        gain = parameters.real("gain", gain)
+        if self._front_end:
             self._front_end.set_gain(gain)
 
     def set_frequency(self, frequency: float | None) -> None:
         """Retune a USRP, in Hz. None, or the plain virtual air, changes nothing."""
-        if self._front_end and frequency is not None:
+        if frequency is None:
+            return
+        frequency = parameters.positive("frequency", frequency)
+        if self._front_end:
             self._front_end.tune(frequency)
             self._front_end.check_tuning(frequency)
 
@@ -44,8 +58,7 @@ class radio_source(_radio_block):
     """
 
     def __init__(self, node: HasRadio) -> None:
-        port = node.radio_port
-        check_port(port)
+        port = _checked_port(node)
         super().__init__("radio_source", no_streams(), sample_streams(port.rx_antennas))
         if port.settings.uses_uhd:
             from gr_relay.radio.usrp.blocks import usrp_receiver  # loads UHD
@@ -87,8 +100,7 @@ class radio_sink(_radio_block):
     """
 
     def __init__(self, node: HasRadio) -> None:
-        port = node.radio_port
-        check_port(port)
+        port = _checked_port(node)
         super().__init__("radio_sink", sample_streams(port.tx_antennas), no_streams())
         self.message_port_register_hier_in("promises")
         self.message_port_register_hier_out("async_msgs")

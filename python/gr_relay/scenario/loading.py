@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from os import PathLike
 from pathlib import Path
 
 from gr_relay.errors import InputError
@@ -68,6 +69,8 @@ def _assignment(text: str) -> dict[str, object]:
 def _open(name_or_path: str | Path | Scheme) -> _Source:
     if isinstance(name_or_path, Scheme):
         return _Source(name_or_path)
+    if not isinstance(name_or_path, str | PathLike):
+        raise InputError(f"scenario must be a scheme's name or a TOML file, not {name_or_path!r}")
     path = Path(name_or_path).expanduser()
     if isinstance(name_or_path, str) and not re.search(r"[./]", name_or_path):
         is_scenario = path.is_file() or (path / FOLDER_SCENARIO).is_file()

@@ -10,8 +10,11 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
+from gr_relay import parameters
 from gr_relay.errors import InputError, RunError
+from gr_relay.phy import pdu_numbers
 from gr_relay.phy.format import FrameFormat
+from gr_relay.phy.pdu import Pdu
 from gr_relay.radio.recording import frames
 from gr_relay.radio.recording.opening import MAX_CHANNELS, open_recording
 from gr_relay.radio.recording.time_tags import sample_of_time
@@ -44,8 +47,13 @@ class recorder(gr.sync_block):
         frame_format: FrameFormat | None = None,
         overwrite: bool = False,
     ) -> None:
-        if not (0 < sample_rate < np.inf and 1 <= antennas <= MAX_CHANNELS):
-            raise InputError(f"a recorder needs a positive rate and 1 to {MAX_CHANNELS} antennas")
+        path, overwrite = (
+            parameters.file_name("path", path),
+            parameters.flag("overwrite", overwrite),
+        )
+        sample_rate = parameters.positive("sample_rate", sample_rate)
+        antennas = parameters.whole("antennas", antennas, 1, MAX_CHANNELS)
+        frequency = None if frequency is None else parameters.real("frequency", frequency)
         info = _describe(scenario, frame_format)
         self._writer = RecordingWriter(path, sample_rate, antennas, info, overwrite=overwrite)
         super().__init__("recorder", in_sig=[np.complex64] * antennas, out_sig=None)
@@ -69,12 +77,15 @@ class recorder(gr.sync_block):
         return count
 
     def add_annotation(self, message: Any) -> None:
-        fields = pmt.to_python(pmt.car(message) if pmt.is_pdu(message) else message)
-        match fields:
-            case {"sample": int(sample), "length": int(length)} if length > 0:
-                self._requests.append((sample, length, str(fields.get("label", ""))))
-            case _:
-                gr.logger(self.alias()).warn("an annotation needs whole numbers sample and length")
+        no_data = pmt.make_u8vector(0, 0)
+        try:
+            note = Pdu.from_pmt(message if pmt.is_pdu(message) else pmt.cons(message, no_data))
+            sample = pdu_numbers.count(note, "sample", least=0)
+            length = pdu_numbers.count(note, "length")
+        except (RuntimeError, ValueError) as error:
+            gr.logger(self.alias()).warn(f"an annotation needs sample and length: {error}")
+        else:
+            self._requests.append((sample, length, str(note.meta.get("label", ""))))
 
     def add_slot(self, sample: int, length: int, label: str) -> None:
         """Annotate a slot in which something was heard, unless that turns out to be a frame."""
@@ -150,6 +161,10 @@ def _describe(
     scenario: Scenario | Mapping[str, Any] | None, frame_format: FrameFormat | None
 ) -> dict[str, Any]:
     """The frame format is stored too, so that reading a recording never runs a scheme's code."""
+    if not isinstance(scenario, Scenario | Mapping | None):
+        raise parameters.refusal("scenario", "a Scenario, such as node.scenario, or None", scenario)
+    if not isinstance(frame_format, FrameFormat | None):
+        raise parameters.refusal("frame_format", "a gr_relay.FrameFormat or None", frame_format)
     info: dict[str, Any] = {}
     if scenario is not None:
         scenario = scenario if isinstance(scenario, Scenario) else Scenario.from_dict(scenario)

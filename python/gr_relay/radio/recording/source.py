@@ -8,6 +8,7 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
+from gr_relay import parameters
 from gr_relay.errors import InputError
 from gr_relay.radio.recording.opening import open_recording
 from gr_relay.radio.recording.reader import Chunk
@@ -34,18 +35,29 @@ class recording_source(gr.sync_block):
         name: str | None = None,
     ) -> None:
         recording = open_recording(
-            path, sample_rate=sample_rate or None, datatype=datatype or None, name=name or None
+            parameters.file_name("path", path),
+            sample_rate=parameters.positive("sample_rate", sample_rate) if sample_rate else None,
+            datatype=parameters.text("datatype", datatype) if datatype else None,
+            name=parameters.text("name", name) if name else None,
         )
-        if not 1 <= antennas <= recording.channels:
-            raise InputError(f"{path} has {recording.channels} channel(s), not {antennas}")
+        antennas = parameters.whole("antennas", antennas, 1)
+        if antennas > recording.channels:
+            raise InputError(
+                f"{path} has {recording.channels} channel(s), not {antennas}; lower antennas"
+            )
         super().__init__("recording_source", in_sig=None, out_sig=[np.complex64] * antennas)
         self.recording = recording
         self.error: InputError | None = None
         """Why the replay ended early, if it did."""
-        self._pieces = self._replay(repeat)
+        self.set_repeat(repeat)
+        self._pieces = self._replay()
         self._rest = np.empty((antennas, 0), np.complex64)
         for warning in recording.warnings:
             gr.logger(self.alias()).warn(f"{path}: {warning}")
+
+    def set_repeat(self, repeat: bool) -> None:
+        """False lets the replay end when it next reaches the recording's end."""
+        self._repeat = parameters.flag("repeat", repeat)
 
     def work(self, _inputs: object, outputs: list[NDArray[np.complex64]]) -> int:
         try:
@@ -63,7 +75,7 @@ class recording_source(gr.sync_block):
         self._rest = self._rest[:, count:]
         return count
 
-    def _replay(self, repeat: bool) -> Iterator[NDArray[np.complex64]]:
+    def _replay(self) -> Iterator[NDArray[np.complex64]]:
         antennas, shift = len(self._rest), 0
         while True:
             end = 0
@@ -72,7 +84,7 @@ class recording_source(gr.sync_block):
                     self._tag(chunk, shift, antennas)
                 end = max(end, chunk.clock + chunk.samples.shape[1])
                 yield chunk.samples
-            if not repeat:
+            if not self._repeat:
                 return
             shift += end - self.recording.captures[0].clock
 
