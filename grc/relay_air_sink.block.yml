@@ -53,8 +53,8 @@ outputs:
   optional: true
 
 asserts:
-- ${ address.startswith(('tcp://', 'ipc://')) }
-- ${ len(node) > 0 }
+- ${ address.startswith('ipc://') or (address.startswith('tcp://') and address.rfind(':') > 6) }
+- ${ 0 < len(node.encode()) <= 1024 }
 - ${ 0 <= antennas <= 16 }
 - ${ sample_rate >= 0 }
 - ${ timeout >= 0 }
@@ -73,6 +73,8 @@ templates:
 
 documentation: |-
   Sends one node's samples on the virtual air, as a USRP Sink would. A burst leaves at its tx_time tag, or else as soon as it can; one whose time has passed is dropped. A mean power of 0.04 arrives with the link's SNR.
+
+  in: complex samples, one stream per antenna. Only the first stream's tags are read, and none crosses the air.
 
   Length Tag: the tag that starts each burst and counts its samples. If empty, the input is one stream, which tx_time, tx_sob and tx_eob tags may cut into bursts.
 

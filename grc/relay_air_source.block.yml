@@ -45,8 +45,8 @@ outputs:
   multiplicity: ${ antennas }
 
 asserts:
-- ${ address.startswith(('tcp://', 'ipc://')) }
-- ${ len(node) > 0 }
+- ${ address.startswith('ipc://') or (address.startswith('tcp://') and address.rfind(':') > 6) }
+- ${ 0 < len(node.encode()) <= 1024 }
 - ${ 1 <= antennas <= 16 }
 - ${ sample_rate >= 0 }
 - ${ timeout >= 0 }
@@ -64,7 +64,9 @@ templates:
         timeout=${timeout})
 
 documentation: |-
-  What one node hears on the virtual air, as a USRP Source would deliver it: one stream per antenna, tagged rx_time, rx_rate and rx_freq at the start and after each gap. Start the air with "gr-relay air SCENARIO" or a Virtual Air block.
+  What one node hears on the virtual air, as a USRP Source would deliver it. Start the air with "gr-relay air SCENARIO" or a Virtual Air block.
+
+  out: complex samples, one stream per antenna, tagged rx_time, rx_rate and rx_freq at the start and after each gap. A sender's tags do not arrive.
 
   Listen Only: take a copy of what the node hears, beside the node itself. Such a listener never holds up the air.
 

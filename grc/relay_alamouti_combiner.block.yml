@@ -16,7 +16,7 @@ outputs:
 
 asserts:
 - ${ sources >= 1 and antennas >= 1 }
-- ${ subcarriers >= 1 }
+- ${ 1 <= subcarriers <= 65536 }
 
 templates:
   imports: import gr_relay
@@ -33,6 +33,6 @@ documentation: |-
 
   out: unbiased estimates [source][symbol][subcarrier], with their linear SNRs in "weights".
 
-  A PDU whose sizes do not fit is answered with an empty one, with "fits" false.
+  A PDU that does not fit gives an empty one, with "fits" false and the reason in "error".
 
 file_format: 1

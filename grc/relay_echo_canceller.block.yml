@@ -32,13 +32,17 @@ asserts:
 templates:
   imports: import gr_relay
   make: gr_relay.echo_canceller(sample_rate=${sample_rate}, taps=${taps}, max_offset_hz=${max_offset_hz})
+  callbacks:
+  - set_sample_rate(${sample_rate})
+  - set_taps(${taps})
+  - set_max_offset_hz(${max_offset_hz})
 
 documentation: |-
   Removes a burst that this node sent from a window of samples that it heard, in any waveform. It finds the echo's delay, carrier offset and channel from the burst itself, and follows slow fading and phase noise.
 
   in: PDUs of complex samples. The own burst may come with each, as the metadata "own".
   sent: otherwise, a copy of every burst sent. A window takes the newest with the same metadata "round", or the newest of all if neither has that key.
-  out: one PDU for each on in. "cancelled" says whether a burst was known; if so, "echo_arrival" is its delay in samples, "echo_cfo_hz" its carrier offset and "echo_db" its power over that of the rest.
+  out: one PDU for each on in. "cancelled" says whether a burst was known; if so, "echo_arrival" is its delay in samples, "echo_cfo_hz" its carrier offset and "echo_db" its power over that of the rest. A PDU that cannot be used passes as it is, with the reason in "error".
 
   Taps: the length of the echo's channel. 3/8 of them lie before the strongest path.
   Max Offset: the largest carrier offset that is searched.

@@ -52,12 +52,18 @@ templates:
   - set_threshold_db(${threshold_db})
 
 documentation: |-
-  Finds frames at any input level and with up to 3 subcarriers of carrier offset. Each frame whose header can be read leaves as a PDU of samples, for a Frame Decoder or a relay block.
+  Finds frames at any input level and with up to 3 subcarriers of carrier offset.
+
+  in: complex samples. Of the tags only rx_time is read, and none is passed on.
+
+  out: a PDU of samples for each frame whose header can be read, for a Frame Decoder or a relay block. Its metadata has the header, and the times "sample" and "end" (time x rate).
+
+  ticks: tells a Slot Clock how far the stream has been searched.
 
   Sample Rate: turns rx_time tags into the sample counts of the metadata. A jump in them restarts the search.
 
   Threshold: frames whose Es/N0 seems lower are ignored. It is a squelch; noise is rejected without it.
 
-  ticks: tells a Slot Clock how far the stream has been searched.
+  Kind: which frames to report, by the kind in their header.
 
 file_format: 1

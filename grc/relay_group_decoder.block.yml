@@ -38,7 +38,7 @@ outputs:
 
 asserts:
 - ${ group_size in (2, 4) }
-- ${ subcarriers > 0 and subcarriers % group_size == 0 }
+- ${ 0 < subcarriers <= 65536 and subcarriers % group_size == 0 }
 - ${ precoding in ('inter-block', 'none') }
 - ${ modulation in ('bpsk', 'qpsk') }
 - ${ limit > 0 }
@@ -46,6 +46,10 @@ asserts:
 templates:
   imports: import gr_relay
   make: gr_relay.group_decoder(subcarriers=${subcarriers}, group_size=${group_size}, precoding=${precoding}, modulation=${modulation}, limit=${limit})
+  callbacks:
+  - set_precoding(${precoding})
+  - set_modulation(${modulation})
+  - set_limit(${limit})
 
 documentation: |-
   Undoes the Inter-Block Precoder and the Subcarrier Grouper, for one user or for two that overlap. A sphere decoder gives the result of trying every candidate of each group.
@@ -54,6 +58,6 @@ documentation: |-
 
   in: complex values [cycles, R, N/2]: R equations for each of a block's N/2 subcarriers, in white noise of variance 1. Metadata "channel" [C, R, users, 2 blocks, N/2], "equations" (R, by default 2) and "users" (1 or 2, by default 1). The cycles are shared out evenly among the C channels, in order.
 
-  out: floats [cycles, users, bits], max-log ln P(0)/P(1). Their signs are the most likely bits. If the sizes do not fit, the PDU is empty and its "stage" is payload.
+  out: floats [cycles, users, bits], max-log ln P(0)/P(1). Their signs are the most likely bits. If the sizes do not fit, the PDU is empty, its "stage" is payload and "error" says why.
 
 file_format: 1

@@ -28,12 +28,14 @@ asserts:
 templates:
   imports: import gr_relay
   make: gr_relay.inter_block_precoder(group_size=${group_size}, precoding=${precoding})
+  callbacks:
+  - set_precoding(${precoding})
 
 documentation: |-
   Multiplies each J symbols by the unitary matrix U[i, m] = exp(j pi (4i + 1) m / (2J)) / sqrt(J), so that any one output tells them all. J is the group size, 2 or 4.
 
   in: complex symbols, a multiple of J.
 
-  out: as many precoded values, for the Subcarrier Grouper. If the size does not fit, the PDU is empty and its "stage" is payload.
+  out: as many precoded values, for the Subcarrier Grouper. If the size does not fit, the PDU is empty, its "stage" is payload and "error" says why.
 
 file_format: 1

@@ -18,7 +18,7 @@ outputs:
 asserts:
 - ${ 1 <= source_antennas <= 4 }
 - ${ 1 <= sources <= antennas <= 4 }
-- ${ subcarriers >= 1 }
+- ${ 1 <= subcarriers <= 65536 }
 
 templates:
   imports: import gr_relay
@@ -36,6 +36,6 @@ documentation: |-
 
   out: each source alone, as a two-antenna Alamouti code heard on Antennas - Sources + 1 antennas, with its "channel". Pass it to the Alamouti Combiner.
 
-  A PDU whose sizes do not fit is answered with an empty one, with "fits" false.
+  A PDU that does not fit gives an empty one, with "fits" false and the reason in "error".
 
 file_format: 1

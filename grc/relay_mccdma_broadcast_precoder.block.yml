@@ -16,7 +16,7 @@ outputs:
 - {domain: message, id: out}
 
 asserts:
-- ${ codes.pairs >= 1 }
+- ${ hasattr(codes, 'pairs') }
 
 templates:
   imports: import gr_relay
@@ -24,6 +24,8 @@ templates:
 
 documentation: |-
   Spreads each pair's symbols on the conjugate of its code and adds them up. The relay needs no channel for this.
+
+  Codes: the id of a Spreading Codes block. Users and relay need the same.
 
   in: complex symbols, equally many for each pair, pair after pair.
 

@@ -16,7 +16,7 @@ outputs:
 - {domain: message, id: out}
 
 asserts:
-- ${ codes.pairs >= 1 }
+- ${ hasattr(codes, 'pairs') }
 
 templates:
   imports: import gr_relay
@@ -24,6 +24,8 @@ templates:
 
 documentation: |-
   The relay's detector: correlates with every pair's code, which leaves the sum of the pair's two symbols.
+
+  Codes: the id of a Spreading Codes block. Users and relay need the same.
 
   in: chips, one OFDM symbol after another. Optional metadata: "responses" (how each user's symbol arrives on each subcarrier, user after user), "tracks" (each user's gain in each OFDM symbol) and "noise" (linear).
 

@@ -20,14 +20,19 @@ outputs:
 - {domain: message, id: out}
 
 asserts:
+- ${ hasattr(codes, 'pairs') }
 - ${ 0 <= pair < codes.pairs }
 
 templates:
   imports: import gr_relay
   make: gr_relay.mccdma_spreader(codes=${codes}, pair=${pair})
+  callbacks:
+  - set_pair(${pair})
 
 documentation: |-
   Spreads each symbol over the subcarriers of one group, keeping its energy.
+
+  Codes: the id of a Spreading Codes block. Users and relay need the same.
 
   in: complex symbols. Metadata "weights" from the MC-CDMA Precoder; without them the pair's plain code is used.
 

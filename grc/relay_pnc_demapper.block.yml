@@ -23,6 +23,8 @@ asserts:
 templates:
   imports: import gr_relay
   make: gr_relay.pnc_demapper(modulation=${modulation})
+  callbacks:
+  - set_modulation(${modulation})
 
 documentation: |-
   The map of physical-layer network coding: from y = g1 x1 + g2 x2 + noise it gives the XOR of the two senders' bits, without deciding either. The gains need not be equal.

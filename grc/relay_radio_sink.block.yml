@@ -38,7 +38,9 @@ outputs:
   optional: true
 
 asserts:
+- ${ hasattr(node, 'radio_port') }
 - ${ antennas == node.radio_port.tx_antennas }
+- ${ gain is None or abs(gain) < 1000 }
 - ${ frequency is None or frequency > 0 }
 
 templates:
@@ -52,9 +54,11 @@ templates:
   - set_frequency(${frequency})
 
 documentation: |-
-  Sends a node's bursts: one stream per antenna, the first tagged tx_time and packet_len.
-  Connect promises to the slot clock; a lockstep air waits for them. async_msgs reports each burst as gr-uhd's sink does.
-  Sending from a USRP needs a licence, or cables with attenuators.
+  Sends a node's bursts. Sending from a USRP needs a licence, or cables with attenuators.
+
+  in: complex samples, one stream per antenna, the first tagged tx_time and packet_len. No tag crosses the air.
+  promises: from the Slot Clock; a lockstep air waits for them.
+  async_msgs: what became of each burst, as gr-uhd's sink reports it.
 
   Node: a Relay Node variable. Its radio setting chooses the virtual air, a USRP or the virtual USRP.
   Antennas: as many as the scheme gives this node.

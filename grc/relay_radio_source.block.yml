@@ -30,7 +30,9 @@ outputs:
   multiplicity: ${ antennas }
 
 asserts:
+- ${ hasattr(node, 'radio_port') }
 - ${ antennas == node.radio_port.rx_antennas }
+- ${ gain is None or abs(gain) < 1000 }
 - ${ frequency is None or frequency > 0 }
 
 templates:
@@ -44,8 +46,9 @@ templates:
   - set_frequency(${frequency})
 
 documentation: |-
-  What a node hears: one stream per antenna, tagged rx_time, rx_rate and rx_freq at the start and after each gap.
-  On a USRP the samples received during the node's own bursts are zeros.
+  What a node hears. On a USRP the samples received during the node's own bursts are zeros.
+
+  out: complex samples, one stream per antenna, tagged rx_time, rx_rate and rx_freq at the start and after each gap.
 
   Node: a Relay Node variable. Its radio setting chooses the virtual air, a USRP or the virtual USRP.
   Antennas: as many as the scheme gives this node.

@@ -46,6 +46,8 @@ asserts:
 - ${ len(path) > 0 }
 - ${ sample_rate > 0 }
 - ${ 1 <= antennas <= 64 }
+- ${ scenario is None or isinstance(scenario, dict) or hasattr(scenario, 'to_dict') }
+- ${ frame_format is None or hasattr(frame_format, 'burst_samples') }
 
 templates:
   imports: import gr_relay
@@ -59,7 +61,9 @@ templates:
         overwrite=${overwrite})
 
 documentation: |-
-  Records one stream per antenna as SigMF. A jump in rx_time opens a new capture. When the flowgraph stops, the files get their names and each frame gets an annotation.
+  Records one stream per antenna as SigMF. When the flowgraph stops, the files get their names and each frame gets an annotation.
+
+  in: complex samples. Of the first stream's tags, a jump in rx_time opens a new capture, and rx_freq gives its frequency or marks a retuning. Other tags are not stored.
 
   Recording: the path without a suffix.
 

@@ -20,7 +20,7 @@ parameters:
   hide: ${ 'part' if antennas == 1 else 'none' }
 - id: repeat
   label: Repeat
-  dtype: enum
+  dtype: bool
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
@@ -55,13 +55,17 @@ templates:
         repeat=${repeat},
         datatype=${datatype},
         name=${member})
+  callbacks:
+  - set_repeat(${repeat})
 
 documentation: |-
-  Replays a SigMF recording, an archive or a raw file as fast as it is taken; add a Throttle to watch it. Each capture begins with rx_time, rx_rate and rx_freq, as a USRP's stream does.
+  Replays a SigMF recording, an archive or a raw file as fast as it is taken; add a Throttle to watch it.
+
+  out: complex samples, one stream per antenna. Each capture begins with the tags rx_time, rx_rate and, if it is known, rx_freq, as a USRP's stream does. Annotations do not become tags.
 
   Sample Rate: 0 takes the recording's. A raw file needs one.
 
-  Antennas: how many of the recording's channels to put out. Repeat: start again at the end, while the time runs on.
+  Antennas: how many of the recording's channels to put out. Repeat: start again at the end, while the time runs on. It can be switched off while the flowgraph runs.
 
   Raw Datatype: a SigMF name such as ci16_le, for a raw file whose suffix does not tell. Name in Archive: which recording, if there are several.
 

@@ -19,6 +19,7 @@ outputs:
 - {domain: message, id: out}
 
 asserts:
+- ${ hasattr(node, 'plan') }
 - ${ len(stage) > 0 }
 
 templates:
@@ -30,5 +31,8 @@ documentation: |-
 
   Node: a Relay Node variable.
   Stage: a name from the role's receive_chain() or transmit_chain().
+
+  in: one slot as a PDU, from the stage before.
+  out: one PDU for each on in, with its metadata. What they hold is the scheme's choice.
 
 file_format: 1

@@ -32,8 +32,9 @@ templates:
 documentation: |-
   Cuts timed windows out of a stream that has rx_time tags.
 
-  windows: a PDU whose metadata has "sample" (time x rate of the first sample) and "samples", and optionally "delay" (a fraction of a sample), "rotation" (cycles per sample) and "phase" (cycles).
-  out: one PDU per request, with its metadata, holding the antennas one after another. Samples that the radio lost are zeros.
+  in: complex samples, one stream per antenna. The first stream's rx_time tags set the sample count, which starts at 0 without them. No tag is passed on.
+  windows: a PDU whose metadata has "sample" (time x rate of the first sample) and "samples", and optionally "delay" (a fraction of a sample), "rotation" (cycles per sample) and "phase" (cycles). A window has up to 524288 samples. A request without these is logged and dropped.
+  out: one PDU per request, with its metadata and rx_time, holding the antennas one after another. Samples that the radio lost are zeros.
   origin: the sample count at which the stream starts.
 
 file_format: 1

@@ -23,6 +23,7 @@ outputs:
 - {domain: message, id: slots, optional: true}
 
 asserts:
+- ${ hasattr(node, 'plan') }
 - ${ antennas == node.station.rx_antennas }
 
 templates:
@@ -34,7 +35,10 @@ documentation: |-
 
   Node: a Relay Node variable. Antennas: as many as that node receives with.
 
-  ticks, control: to the Slot Clock. windows: from it.
+  in: complex samples from the Radio Source, one stream per antenna. Their rx_time tags give the time; no tag is passed on.
+  windows: the slots to cut out, from the Slot Clock.
+  ticks: how far the stream has been searched, to the Slot Clock.
+  control: the decoded control frames, to its control_in.
   slots: one PDU of samples for each slot that the node listens to, on the master's carrier. The burst should start "lead" samples in.
 
 file_format: 1

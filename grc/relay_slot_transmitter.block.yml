@@ -21,6 +21,7 @@ outputs:
 - {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
 
 asserts:
+- ${ hasattr(node, 'plan') }
 - ${ antennas == node.station.tx_antennas }
 
 templates:
@@ -32,8 +33,8 @@ documentation: |-
 
   Node: a Relay Node variable. Antennas: as many as that node sends with.
 
-  control: from the Slot Clock.
+  control: control frames as PDUs of bytes, from the Slot Clock.
   bursts: PDUs of samples with unit symbol energy and the Slot Clock's metadata.
-  The output has gr-uhd's tx_time and packet_len tags.
+  out: one stream per antenna, for the Radio Sink. Each burst begins with gr-uhd's tags tx_time and packet_len.
 
 file_format: 1

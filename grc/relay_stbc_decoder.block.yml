@@ -25,7 +25,7 @@ asserts:
 - ${ 1 <= source_antennas <= 4 }
 - ${ 1 <= relay_antennas <= 4 }
 - ${ 1 <= antennas <= 4 }
-- ${ subcarriers >= 1 }
+- ${ 1 <= subcarriers <= 65536 }
 - ${ modulation in ('bpsk', 'qpsk', '8psk', '16psk', '16qam') }
 
 templates:
@@ -37,6 +37,8 @@ templates:
         antennas=${antennas},
         modulation=${modulation},
         subcarriers=${subcarriers})
+  callbacks:
+  - set_modulation(${modulation})
 
 documentation: |-
   Decodes what a Space-Time Re-encoder sent, weighing the noise of both hops. The symbols of a quasi-orthogonal source are searched in pairs.
@@ -45,6 +47,6 @@ documentation: |-
 
   out: floats, ln P(0)/P(1) of the source's bits and then of the padding. "header_ok" is false if the relay's header was damaged; the relay is then taken to have heard no noise.
 
-  A PDU whose sizes do not fit is answered with an empty one, with "fits" false.
+  A PDU that does not fit gives an empty one, with "fits" false and the reason in "error".
 
 file_format: 1

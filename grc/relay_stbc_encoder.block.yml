@@ -21,7 +21,7 @@ outputs:
 
 asserts:
 - ${ 1 <= antennas <= 4 }
-- ${ subcarriers >= 1 }
+- ${ 1 <= subcarriers <= 65536 }
 - ${ modulation in ('bpsk', 'qpsk', '8psk', '16psk', '16qam') }
 
 templates:
@@ -31,6 +31,8 @@ templates:
         antennas=${antennas},
         modulation=${modulation},
         subcarriers=${subcarriers})
+  callbacks:
+  - set_modulation(${modulation})
 
 documentation: |-
   Maps bits and codes them down each subcarrier, at rate 1 and with unit power over all antennas. One or two antennas send Alamouti's code. Three or four send the quasi-orthogonal code [A B; B A], with the third and fourth symbol turned for full diversity.
@@ -39,6 +41,6 @@ documentation: |-
 
   out: complex values in the order [antenna][symbol][subcarrier], for an OFDM modulator per antenna.
 
-  A PDU whose sizes do not fit is answered with an empty one, with "fits" false.
+  A PDU that does not fit gives an empty one, with "fits" false and the reason in "error".
 
 file_format: 1

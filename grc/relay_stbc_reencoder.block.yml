@@ -17,7 +17,7 @@ outputs:
 asserts:
 - ${ 1 <= source_antennas <= 4 }
 - ${ 1 <= antennas <= 4 }
-- ${ subcarriers >= 1 }
+- ${ 1 <= subcarriers <= 65536 }
 
 templates:
   imports: import gr_relay
@@ -34,6 +34,6 @@ documentation: |-
 
   out: complex values [antenna][symbol][subcarrier].
 
-  A PDU whose sizes do not fit is answered with an empty one, with "fits" false.
+  A PDU that does not fit gives an empty one, with "fits" false and the reason in "error".
 
 file_format: 1

@@ -21,7 +21,7 @@ outputs:
 
 asserts:
 - ${ group_size in (2, 4) }
-- ${ subcarriers > 0 and subcarriers % group_size == 0 }
+- ${ 0 < subcarriers <= 65536 and subcarriers % group_size == 0 }
 
 templates:
   imports: import gr_relay
@@ -32,6 +32,6 @@ documentation: |-
 
   in: cycles of N complex values, group after group.
 
-  out: each cycle as block 1 and then block 2. If the size does not fit, the PDU is empty and its "stage" is payload.
+  out: each cycle as block 1 and then block 2. If the size does not fit, the PDU is empty, its "stage" is payload and "error" says why.
 
 file_format: 1

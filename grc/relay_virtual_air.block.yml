@@ -26,6 +26,7 @@ asserts:
 - ${ len(scenario) > 0 }
 - ${ -200 <= snr_db <= 200 }
 - ${ isinstance(settings, (list, tuple)) }
+- ${ all(isinstance(word, str) and '=' in word for word in settings) }
 
 templates:
   imports: import gr_relay

@@ -29,12 +29,19 @@ asserts:
 templates:
   imports: import gr_relay
   make: gr_relay.xor_encoder(max_wait=${max_wait}, backlog=${backlog})
+  callbacks:
+  - set_max_wait(${max_wait})
+  - set_backlog(${backlog})
 
 documentation: |-
-  Joins a packet from each of two terminals into one, from which an XOR Network Decoder at either terminal recovers the other's. The result is 12 bytes longer than the longer packet. Its metadata "packets" says how many it holds.
+  Joins a packet from each of two terminals into one, from which an XOR Network Decoder at either terminal recovers the other's.
 
-  a, b: packets of 1 to 65535 bytes from terminal 0 and terminal 1. Those with crc_ok false are left out. A packet waits for one from the other side. It leaves alone after Longest Wait (0: no limit), when more than Backlog packets are waiting, or on any message to flush.
+  a, b: packets of 1 to 65535 bytes from terminal 0 and terminal 1. Those with crc_ok false are left out. A packet waits for one from the other side. It leaves alone after Longest Wait (0: no limit), when more than Backlog packets are waiting, or when the input ends.
+
+  flush: any message sends the waiting packets at once.
 
   in: for a relay that has a round's packets at once. The PDU holds equally long packets back to back, two per pair, and the metadata "present" has a byte for each (0: lost or idle). One PDU answers, with each pair's coded packet.
+
+  out: coded packets, 12 bytes longer than the longer of their two. The metadata "packets" says how many one holds. A PDU on in that does not fit gives an empty one, with the reason in "error".
 
 file_format: 1
