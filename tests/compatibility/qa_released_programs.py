@@ -124,6 +124,7 @@ def declared_through(header):
     return offered.declared_in(header) + [n for h in ours for n in declared_through(INCLUDE / h)]
 
 
+@pytest.mark.acceptance
 @pytest.mark.skipif(not shutil.which("c++"), reason="needs a compiler")
 def test_a_program_in_cpp_still_compiles(release):
     words = ["c++", "-std=c++17", "-fsyntax-only", f"-I{INCLUDE}", release / "blocks.cc"]

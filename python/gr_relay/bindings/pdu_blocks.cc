@@ -83,7 +83,6 @@ py::object uniform_items(const pmt::pmt_t& value)
 
 /// Appends the numbers in nested lists, tuples and vectors. False if there is anything
 /// else.
-// NOLINTNEXTLINE(misc-no-recursion): the depth is bounded
 bool gather(py::list& numbers, const pmt::pmt_t& value, int depth = 0)
 {
     if (pmt::is_number(value) || pmt::is_bool(value)) {
