@@ -2,16 +2,12 @@
 
 import json
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from gr_relay import paths
-from gr_relay.cli.commands.grc import environment
-from network_runs import GR_RELAY
+from grc_programs import compiled, run_python
 
 PACKETS = 40
 
@@ -19,27 +15,18 @@ PACKETS = 40
 @pytest.fixture(scope="module")
 def programs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("parts")
-    flowgraphs = sorted((paths.examples() / "parts").glob("*.grc"))
-    run(folder, *GR_RELAY[1:], "grc", "--compile", folder, *flowgraphs)
+    compiled(sorted((paths.examples() / "parts").glob("*.grc")), folder)
     return folder
-
-
-def run(folder, *words):
-    """Run Python in a folder, and return what it printed."""
-    variables = environment() | {"QT_QPA_PLATFORM": "offscreen"}
-    variables["PYTHONPATH"] += f":{Path(__file__).parents[1]}"
-    command = [sys.executable, *map(str, words)]
-    done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 def replayed(programs, folder, *options):
     """Return the numbers of the packets that came out whole, from one copy and from two."""
-    run(folder, programs / "record_bursts.py", *options)
+    run_python(folder, programs / "record_bursts.py", *options)
     whole = {1: set(), 2: set()}
     lines = [
-        line for line in run(folder, programs / "replay_bursts.py").split("\n") if "crc_ok" in line
+        line
+        for line in run_python(folder, programs / "replay_bursts.py").split("\n")
+        if "crc_ok" in line
     ]
     assert len(lines) == 2 * PACKETS
     for line in lines:
@@ -88,7 +75,7 @@ open("heard.json", "w").write(json.dumps(heard))
 
 
 def test_each_slot_holds_the_packet_that_was_sent_for_it(programs, tmp_path):
-    run(programs, "-c", HEAR_THREE_SLOTS, f"ipc://{tmp_path}/air")
+    run_python(programs, "-c", HEAR_THREE_SLOTS, f"ipc://{tmp_path}/air")
     texts, samples, snrs_db = zip(*json.loads((programs / "heard.json").read_text()), strict=True)
     assert [text.strip() for text in texts] == [f"Due at sample {sample}" for sample in samples]
     assert not (np.diff(samples) % (0.2 * 1.92e6)).any()
@@ -116,7 +103,7 @@ np.save("symbols.npy", [sink.data()[:count] for sink in sinks])
 
 
 def test_each_equaliser_stage_brings_the_symbols_nearer_to_those_sent(programs):
-    run(programs, "-c", KEEP_THE_SYMBOLS)
+    run_python(programs, "-c", KEEP_THE_SYMBOLS)
     sent, *equalised = np.load(programs / "symbols.npy")
     errors_db = 10 * np.log10(np.mean(abs(equalised - sent) ** 2, axis=1))
     assert (np.diff(errors_db) < -4).all()

@@ -1,17 +1,16 @@
 """Every scheme on both virtual radios, and its example flowgraphs against the other nodes."""
 
 import re
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-import yaml
 
 import gr_relay
 from gr_relay import paths
 from gr_relay.cli.commands.grc import environment
 from gr_relay.schemes.registry import find_scheme, scheme_names
+from grc_programs import compiled, read
 from network_runs import GR_RELAY, ending, measure, processes, random_files, sets, transfer
 
 SCHEMES = [name for name in scheme_names() if find_scheme(name).role]
@@ -43,18 +42,6 @@ def test_the_example_scenario_runs_on_virtual_usrps(tmp_path, scheme):
 def test_measure_counts_fewer_errors_at_a_higher_snr(scheme):
     low, high = measure(scheme, snr_db="8,35", packets=40)
     assert high["ber"] < min(low["ber"], 0.05)
-
-
-def compiled(flowgraphs, folder):
-    """Compile with grcc; return each flowgraph's program."""
-    command = [*GR_RELAY, "grc", "--compile", folder, *flowgraphs]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=200)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return {file: folder / f"{read(file)['options']['parameters']['id']}.py" for file in flowgraphs}
-
-
-def read(flowgraph):
-    return yaml.safe_load(flowgraph.read_text())
 
 
 def role_of(name):

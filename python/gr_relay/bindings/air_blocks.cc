@@ -80,23 +80,24 @@ PYBIND11_MODULE(air_blocks, module)
         .def("counters", &air_sink::counters)
         .def("error", &air_sink::error);
 
-    sync_block_class<fading_channel>(
-        module, "fading_channel", "Multipath fading with Doppler.")
-        .def(py::init(&make_fading_channel),
-             "delays"_a,
-             "powers"_a,
-             "doppler"_a = 0.0,
-             "seed"_a = 0,
-             "fading"_a = true,
-             "senders"_a = 1,
-             "antennas"_a = 1,
-             "sender_delays"_a = std::vector<int>(),
-             "in_phase"_a = false,
-             "length_tag"_a = "",
-             "fft_size"_a = 0,
-             "used"_a = py::none(),
-             "half_shift"_a = false,
-             "period"_a = fading_channel::options().period)
-        .def("set_doppler", &fading_channel::set_doppler, "doppler"_a)
-        .def("latency", &fading_channel::latency);
+    auto fading = bindings::with_constructor(
+        sync_block_class<fading_channel>(
+            module, "fading_channel", "Multipath fading with Doppler."),
+        &make_fading_channel,
+        "delays"_a,
+        "powers"_a,
+        "doppler"_a = 0.0,
+        "seed"_a = 0,
+        "fading"_a = true,
+        "senders"_a = 1,
+        "antennas"_a = 1,
+        "sender_delays"_a = std::vector<int>(),
+        "in_phase"_a = false,
+        "length_tag"_a = "",
+        "fft_size"_a = 0,
+        "used"_a = py::none(),
+        "half_shift"_a = false,
+        "period"_a = fading_channel::options().period);
+    bindings::add_setter(fading, "doppler", &fading_channel::set_doppler);
+    fading.def("latency", &fading_channel::latency);
 }

@@ -8,6 +8,16 @@
 #include <gnuradio/relay/frame_streams.h>
 #include <gnuradio/relay/soft_combiner.h>
 
+template <>
+gr::relay::kernels::FrameFormat gr::relay::bindings::parameter(const char* /*name*/,
+                                                               const py::object& value)
+{
+    if (!py::hasattr(value, "burst_samples") || !py::hasattr(value, "kernel")) {
+        throw py::type_error("the format must be a gr_relay.FrameFormat");
+    }
+    return value.attr("kernel")().cast<kernels::FrameFormat>();
+}
+
 namespace {
 
 using namespace gr::relay;
@@ -17,30 +27,18 @@ using text = const std::string&;
 
 kernels::FrameFormat format_of(const py::object& format)
 {
-    if (!py::hasattr(format, "burst_samples") || !py::hasattr(format, "kernel")) {
-        throw py::type_error("the format must be a gr_relay.FrameFormat");
-    }
-    return format.attr("kernel")().cast<kernels::FrameFormat>();
+    return parameter<kernels::FrameFormat>("format", format);
 }
 
-/// A constructor that takes gr_relay.FrameFormat where `make` takes the kernels' format.
-template <typename Pointer, typename... Settings>
-auto from_format(Pointer (*make)(const kernels::FrameFormat&, Settings...))
-{
-    return py::init([make](const py::object& format, Settings... settings) {
-        return make(format_of(format), settings...);
-    });
-}
-
-/// The same for a `make` that ends with the ports.
+/// A constructor for a `make` that ends with the ports.
 template <typename Block, typename... Settings>
 auto with_ports()
 {
-    return py::init(
+    return
         [](const py::object& format, Settings... settings, text ports, text length_tag) {
             return Block::make(
                 format_of(format), settings..., port_settings::named(ports, length_tag));
-        });
+        };
 }
 
 af_relay::sptr make_af_relay(const py::object& format,
@@ -82,45 +80,39 @@ df_relay::sptr make_df_relay(const py::object& format,
 void bind_streams(py::module_& module)
 {
     processor_class<stream_transmitter>(module, "stream_transmitter", "Bytes to bursts.")
-        .def(from_format(&stream_transmitter::make),
-             "format"_a,
-             "packet_bytes"_a,
-             "modulation"_a,
-             "code"_a,
-             "gain"_a,
-             "gap"_a)
-        .def("set_gain", &stream_transmitter::set_gain, "gain"_a, unlocked())
-        .def("set_modulation",
-             &stream_transmitter::set_modulation,
-             "modulation"_a,
-             unlocked())
-        .def("set_code", &stream_transmitter::set_code, "code"_a, unlocked());
+        .constructor(&stream_transmitter::make,
+                     "format"_a,
+                     "packet_bytes"_a,
+                     "modulation"_a,
+                     "code"_a,
+                     "gain"_a,
+                     "gap"_a)
+        .setter("gain", &stream_transmitter::set_gain)
+        .setter("modulation", &stream_transmitter::set_modulation)
+        .setter("code", &stream_transmitter::set_code);
 
     processor_class<burst_relay>(
         module, "burst_relay", "Forwards the frames in a stream.")
-        .def(from_format(&burst_relay::make),
-             "format"_a,
-             "sample_rate"_a = 1.92e6,
-             "protocol"_a = "df",
-             "gain"_a = 0.2,
-             "hold"_a = burst_relay::default_hold,
-             "ends"_a = false)
-        .def("set_protocol", &burst_relay::set_protocol, "protocol"_a, unlocked())
-        .def("set_gain", &burst_relay::set_gain, "gain"_a, unlocked())
-        .def("set_hold", &burst_relay::set_hold, "hold"_a, unlocked())
+        .constructor(&burst_relay::make,
+                     "format"_a,
+                     "sample_rate"_a = 1.92e6,
+                     "protocol"_a = "df",
+                     "gain"_a = 0.2,
+                     "hold"_a = burst_relay::default_hold,
+                     "ends"_a = false)
+        .setter("protocol", &burst_relay::set_protocol)
+        .setter("gain", &burst_relay::set_gain)
+        .setter("hold", &burst_relay::set_hold)
         .def("counters", &burst_relay::counters, unlocked());
 
     processor_class<stream_receiver>(module, "stream_receiver", "Bursts to bytes.")
-        .def(from_format(&stream_receiver::make),
-             "format"_a,
-             "sample_rate"_a,
-             "stages"_a,
-             "equalizer"_a,
-             "ends"_a)
-        .def("set_threshold_db",
-             &stream_receiver::set_threshold_db,
-             "threshold_db"_a,
-             unlocked())
+        .constructor(&stream_receiver::make,
+                     "format"_a,
+                     "sample_rate"_a,
+                     "stages"_a,
+                     "equalizer"_a,
+                     "ends"_a)
+        .setter("threshold_db", &stream_receiver::set_threshold_db)
         .def("counters", &stream_receiver::counters, unlocked());
 }
 
@@ -133,68 +125,64 @@ PYBIND11_MODULE(frame_blocks, module)
     const auto tag = "length_tag"_a = "packet_len";
 
     processor_class<frame_encoder>(module, "frame_encoder", "Packets to bursts.")
-        .def(with_ports<frame_encoder, text, text>(),
-             "format"_a,
-             "modulation"_a = "qpsk",
-             "code"_a = "conv",
-             ports,
-             tag)
-        .def("set_modulation", &frame_encoder::set_modulation, "modulation"_a, unlocked())
-        .def("set_code", &frame_encoder::set_code, "code"_a, unlocked());
+        .constructor(with_ports<frame_encoder, text, text>(),
+                     "format"_a,
+                     "modulation"_a = "qpsk",
+                     "code"_a = "conv",
+                     ports,
+                     tag)
+        .setter("modulation", &frame_encoder::set_modulation)
+        .setter("code", &frame_encoder::set_code);
 
-    py::class_<frame_detector, gr::block, gr::basic_block, frame_detector::sptr>(
-        module, "frame_detector", "Cuts frames out of a stream.")
-        .def(from_format(&frame_detector::make),
-             "format"_a,
-             "sample_rate"_a,
-             "kind"_a = -1,
-             "threshold_db"_a = kernels::FrameDetector::default_threshold_db)
-        .def("set_threshold_db",
-             &frame_detector::set_threshold_db,
-             "threshold_db"_a,
-             unlocked())
+    block_class<frame_detector>(module, "frame_detector", "Cuts frames out of a stream.")
+        .constructor(&frame_detector::make,
+                     "format"_a,
+                     "sample_rate"_a,
+                     "kind"_a = -1,
+                     "threshold_db"_a = kernels::FrameDetector::default_threshold_db)
+        .setter("threshold_db", &frame_detector::set_threshold_db)
         .def("run_inline", &frame_detector::run_inline, "decoder"_a, unlocked())
         .def("counters", &frame_detector::counters, unlocked());
 
     processor_class<frame_decoder>(module, "frame_decoder", "Bursts to packets.")
-        .def(with_ports<frame_decoder, double, int, text, bool>(),
-             "format"_a,
-             "sample_rate"_a,
-             "stages"_a = 2,
-             "equalizer"_a = "mmse",
-             "soft"_a = false,
-             ports,
-             tag)
+        .constructor(with_ports<frame_decoder, double, int, text, bool>(),
+                     "format"_a,
+                     "sample_rate"_a,
+                     "stages"_a = 2,
+                     "equalizer"_a = "mmse",
+                     "soft"_a = false,
+                     ports,
+                     tag)
         .def("counters", &frame_decoder::counters, unlocked());
 
     processor_class<soft_combiner>(
         module, "soft_combiner", "Decodes a packet's copies together.")
-        .def(with_ports<soft_combiner>(), "format"_a, ports, tag);
+        .constructor(with_ports<soft_combiner>(), "format"_a, ports, tag);
 
     processor_class<af_relay>(module, "af_relay", "Amplify and forward.")
-        .def(py::init(&make_af_relay),
-             "format"_a,
-             "gain_mode"_a = "variable",
-             "forward_failed"_a = false,
-             "gain"_a = 0.0,
-             ports,
-             tag,
-             "vlen"_a = 1,
-             "frame_items"_a = 1024)
-        .def("set_gain", &af_relay::set_gain, "gain"_a, unlocked())
+        .constructor(&make_af_relay,
+                     "format"_a,
+                     "gain_mode"_a = "variable",
+                     "forward_failed"_a = false,
+                     "gain"_a = 0.0,
+                     ports,
+                     tag,
+                     "vlen"_a = 1,
+                     "frame_items"_a = 1024)
+        .setter("gain", &af_relay::set_gain)
         .def("counters", &af_relay::counters, unlocked());
 
     processor_class<df_relay>(module, "df_relay", "Decode and forward.")
-        .def(py::init(&make_df_relay),
-             "format"_a,
-             "sample_rate"_a = 1.92e6,
-             "stages"_a = 2,
-             "forward_failed"_a = false,
-             "equalizer"_a = "mmse",
-             ports,
-             tag,
-             "constellation"_a = "qpsk",
-             "vlen"_a = 1)
+        .constructor(&make_df_relay,
+                     "format"_a,
+                     "sample_rate"_a = 1.92e6,
+                     "stages"_a = 2,
+                     "forward_failed"_a = false,
+                     "equalizer"_a = "mmse",
+                     ports,
+                     tag,
+                     "constellation"_a = "qpsk",
+                     "vlen"_a = 1)
         .def("counters", &df_relay::counters, unlocked());
 
     bind_streams(module);

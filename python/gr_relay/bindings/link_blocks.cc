@@ -24,93 +24,98 @@ kernels::PilotLayout layout_of(object layout)
 void bind_mapping(py::module_& module, const py::arg_v& ports, const py::arg_v& tag)
 {
     processor_class<symbol_mapper>(module, "symbol_mapper", "Bits to vectors of symbols.")
-        .def(py::init([](object constellation, int vlen, text kind, text length_tag) {
-                 return symbol_mapper::make(points_of(constellation),
-                                            vlen,
-                                            port_settings::named(kind, length_tag));
-             }),
-             "constellation"_a = "qpsk",
-             "vlen"_a = 1,
-             ports,
-             tag);
+        .constructor(
+            [](object constellation, int vlen, text kind, text length_tag) {
+                return symbol_mapper::make(points_of(constellation),
+                                           vlen,
+                                           port_settings::named(kind, length_tag));
+            },
+            "constellation"_a = "qpsk",
+            "vlen"_a = 1,
+            ports,
+            tag);
 
     processor_class<symbol_demapper>(
         module, "symbol_demapper", "Symbols to soft or hard bits.")
-        .def(py::init([](object constellation,
-                         int vlen,
-                         bool soft,
-                         object channel,
-                         float noise,
-                         text kind,
-                         text length_tag) {
-                 return knowing(
-                     symbol_demapper::make(points_of(constellation),
-                                           vlen,
-                                           soft,
-                                           port_settings::named(kind, length_tag)),
-                     channel,
-                     noise);
-             }),
-             "constellation"_a = "qpsk",
-             "vlen"_a = 1,
-             "soft"_a = true,
-             "channel"_a = py::none(),
-             "noise"_a = 0.0,
-             ports,
-             tag);
+        .constructor(
+            [](object constellation,
+               int vlen,
+               bool soft,
+               object channel,
+               float noise,
+               text kind,
+               text length_tag) {
+                return knowing(
+                    symbol_demapper::make(points_of(constellation),
+                                          vlen,
+                                          soft,
+                                          port_settings::named(kind, length_tag)),
+                    channel,
+                    noise);
+            },
+            "constellation"_a = "qpsk",
+            "vlen"_a = 1,
+            "soft"_a = true,
+            "channel"_a = py::none(),
+            "noise"_a = 0.0,
+            ports,
+            tag);
 }
 
 void bind_pilots(py::module_& module, const py::arg_v& ports, const py::arg_v& tag)
 {
     processor_class<pilot_inserter>(
         module, "pilot_inserter", "Data symbols to subframes.")
-        .def(py::init([](object layout, int sender, text kind, text length_tag) {
-                 return pilot_inserter::make(
-                     layout_of(layout), sender, port_settings::named(kind, length_tag));
-             }),
-             "layout"_a,
-             "sender"_a = 0,
-             ports,
-             tag);
+        .constructor(
+            [](object layout, int sender, text kind, text length_tag) {
+                return pilot_inserter::make(
+                    layout_of(layout), sender, port_settings::named(kind, length_tag));
+            },
+            "layout"_a,
+            "sender"_a = 0,
+            ports,
+            tag);
 
     processor_class<pilot_remover>(module, "pilot_remover", "Subframes to data symbols.")
-        .def(py::init([](object layout, text kind, text length_tag) {
-                 return pilot_remover::make(layout_of(layout),
-                                            port_settings::named(kind, length_tag));
-             }),
-             "layout"_a,
-             ports,
-             tag);
+        .constructor(
+            [](object layout, text kind, text length_tag) {
+                return pilot_remover::make(layout_of(layout),
+                                           port_settings::named(kind, length_tag));
+            },
+            "layout"_a,
+            ports,
+            tag);
 
     processor_class<pilot_estimator>(
         module, "pilot_estimator", "The channel from pilots.")
-        .def(py::init([](object layout,
-                         text method,
-                         int taps,
-                         int first_delay,
-                         int stages,
-                         object csi,
-                         text kind,
-                         text length_tag) {
-                 auto block =
-                     pilot_estimator::make(layout_of(layout),
-                                           method,
-                                           taps,
-                                           first_delay,
-                                           stages,
-                                           port_settings::named(kind, length_tag));
-                 block->set_csi(read_argument<std::string>("csi_name", csi));
-                 return block;
-             }),
-             "layout"_a,
-             "method"_a = "mmse",
-             "taps"_a = 16,
-             "first_delay"_a = 0,
-             "stages"_a = 2,
-             "csi"_a = "estimated",
-             ports,
-             tag)
-        .def("set_method", &pilot_estimator::set_method, "method"_a, unlocked());
+        .constructor(
+            [](object layout,
+               text method,
+               int taps,
+               int first_delay,
+               int stages,
+               object csi,
+               text kind,
+               text length_tag) {
+                auto block =
+                    pilot_estimator::make(layout_of(layout),
+                                          method,
+                                          taps,
+                                          first_delay,
+                                          stages,
+                                          port_settings::named(kind, length_tag));
+                block->set_csi(read_argument<std::string>("csi_name", csi));
+                return block;
+            },
+            "layout"_a,
+            "method"_a = "mmse",
+            "taps"_a = 16,
+            "first_delay"_a = 0,
+            "stages"_a = 2,
+            "csi"_a = "estimated",
+            ports,
+            tag)
+        .setter("method", &pilot_estimator::set_method);
 
     processor_class<cazac_estimator>(
         module, "cazac_estimator", "Channels from shared pilots.")
@@ -139,94 +144,97 @@ void bind_equalizers(py::module_& module, const py::arg_v& ports, const py::arg_
     const auto channel = "channel"_a = py::none();
     const auto noise = "noise"_a = 0.0;
     processor_class<equalizer>(module, "equalizer", "Undoes one sender's channel.")
-        .def(py::init([](text waveform,
-                         int fft_size,
-                         object used,
-                         text method,
-                         int stages,
-                         object channel,
-                         float noise,
-                         text kind,
-                         text length_tag) {
-                 return knowing(equalizer::make(waveform,
-                                                fft_size,
-                                                indices_of(fft_size, used),
-                                                method,
-                                                stages,
-                                                port_settings::named(kind, length_tag)),
-                                channel,
-                                noise);
-             }),
-             "waveform"_a = "ofdm",
-             "fft_size"_a = 128,
-             "used"_a = py::none(),
-             "method"_a = "zf",
-             "stages"_a = 2,
-             channel,
-             noise,
-             ports,
-             tag)
-        .def("set_method", &equalizer::set_method, "method"_a, unlocked());
+        .constructor(
+            [](text waveform,
+               int fft_size,
+               object used,
+               text method,
+               int stages,
+               object channel,
+               float noise,
+               text kind,
+               text length_tag) {
+                return knowing(equalizer::make(waveform,
+                                               fft_size,
+                                               indices_of(fft_size, used),
+                                               method,
+                                               stages,
+                                               port_settings::named(kind, length_tag)),
+                               channel,
+                               noise);
+            },
+            "waveform"_a = "ofdm",
+            "fft_size"_a = 128,
+            "used"_a = py::none(),
+            "method"_a = "zf",
+            "stages"_a = 2,
+            channel,
+            noise,
+            ports,
+            tag)
+        .setter("method", &equalizer::set_method);
 
     processor_class<linear_detector>(module, "linear_detector", "Parts several senders.")
-        .def(py::init([](int antennas,
-                         int senders,
-                         int subcarriers,
-                         text method,
-                         object channel,
-                         float noise,
-                         text kind,
-                         text length_tag) {
-                 return knowing(
-                     linear_detector::make(antennas,
-                                           senders,
-                                           subcarriers,
-                                           method,
-                                           port_settings::named(kind, length_tag)),
-                     channel,
-                     noise);
-             }),
-             "antennas"_a = 2,
-             "senders"_a = 2,
-             "subcarriers"_a = 72,
-             "method"_a = "mmse",
-             channel,
-             noise,
-             ports,
-             tag)
-        .def("set_method", &linear_detector::set_method, "method"_a, unlocked());
+        .constructor(
+            [](int antennas,
+               int senders,
+               int subcarriers,
+               text method,
+               object channel,
+               float noise,
+               text kind,
+               text length_tag) {
+                return knowing(
+                    linear_detector::make(antennas,
+                                          senders,
+                                          subcarriers,
+                                          method,
+                                          port_settings::named(kind, length_tag)),
+                    channel,
+                    noise);
+            },
+            "antennas"_a = 2,
+            "senders"_a = 2,
+            "subcarriers"_a = 72,
+            "method"_a = "mmse",
+            channel,
+            noise,
+            ports,
+            tag)
+        .setter("method", &linear_detector::set_method);
 }
 
 void bind_meters(py::module_& module)
 {
     const error_meter::settings usual;
-    py::class_<error_meter, gr::block, gr::basic_block, error_meter::sptr>(
+    block_class<error_meter>(
         module, "error_meter", "BER and EVM against the bits that were sent.")
-        .def(py::init([](text input,
-                         object constellation,
-                         int vlen,
-                         std::int64_t bits,
-                         std::int64_t window,
-                         int max_delay) {
-                 return error_meter::make(
-                     { input, points_of(constellation), vlen, bits, window, max_delay });
-             }),
-             "input"_a = usual.input,
-             "constellation"_a = "qpsk",
-             "vlen"_a = usual.vlen,
-             "bits"_a = usual.bits,
-             "window"_a = usual.window,
-             "max_delay"_a = usual.max_delay)
+        .constructor(
+            [](text input,
+               object constellation,
+               int vlen,
+               std::int64_t bits,
+               std::int64_t window,
+               int max_delay) {
+                return error_meter::make(
+                    { input, points_of(constellation), vlen, bits, window, max_delay });
+            },
+            "input"_a = usual.input,
+            "constellation"_a = "qpsk",
+            "vlen"_a = usual.vlen,
+            "bits"_a = usual.bits,
+            "window"_a = usual.window,
+            "max_delay"_a = usual.max_delay)
+        .setter("window", &error_meter::set_window)
         .def("bits", &error_meter::bits, unlocked())
         .def("errors", &error_meter::errors, unlocked())
         .def("ber", &error_meter::ber, unlocked())
         .def("evm_db", &error_meter::evm_db, unlocked())
         .def("delay", &error_meter::delay, unlocked())
-        .def("is_done", &error_meter::is_done, unlocked())
-        .def("set_window", &error_meter::set_window, "window"_a, unlocked());
+        .def("is_done", &error_meter::is_done, unlocked());
 
     processor_class<channel_response>(module, "channel_response", "Channel tags in dB.")
-        .def(py::init(&channel_response::make), "subcarriers"_a, "senders"_a, "vlen"_a);
+        .constructor(&channel_response::make, "subcarriers"_a, "senders"_a, "vlen"_a);
 }
 
 } // namespace

@@ -9,6 +9,7 @@
 #include <cmath>
 #include <string>
 #include <utility>
+#include <vector>
 
 namespace gr::relay::bindings {
 
@@ -23,9 +24,12 @@ constexpr const char* kind_of()
         return "a whole number";
     } else if constexpr (std::is_floating_point_v<Value>) {
         return "a number";
-    } else {
-        static_assert(std::is_same_v<Value, std::string>);
+    } else if constexpr (std::is_same_v<Value, std::string>) {
         return "text";
+    } else if constexpr (std::is_same_v<Value, std::vector<int>>) {
+        return "a list of whole numbers";
+    } else {
+        return "a list of numbers";
     }
 }
 
@@ -43,6 +47,12 @@ Value parameter(const char* name, const py::object& value)
         throw py::type_error(std::string(name) + " must be " + kind_of<Value>() +
                              ", not " + py::repr(value).cast<std::string>());
     }
+}
+
+template <>
+inline py::object parameter(const char* /*name*/, const py::object& value)
+{
+    return value;
 }
 
 template <typename>

@@ -2,14 +2,14 @@
 
 // What the Python classes of all processors share.
 
+#include "parameters.h"
+
 #include <gnuradio/relay/processor.h>
 #include <pybind11/complex.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
 namespace gr::relay::bindings {
-
-namespace py = pybind11;
 
 /// For calls that wait for the block's lock.
 using unlocked = py::call_guard<py::gil_scoped_release>;
@@ -38,12 +38,34 @@ Result read_argument(const char* reader, const Arguments&... arguments)
     return module.attr(reader)(arguments...).template cast<Result>();
 }
 
+/// The Python class of a block, whose errors name the parameter.
+template <typename Block>
+struct block_class
+    : py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>> {
+    using base = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+    using base::base;
+
+    /// \param make a function, or a lambda that captures nothing.
+    template <typename Make, typename... Arguments>
+    block_class& constructor(Make make, const Arguments&... arguments)
+    {
+        with_constructor<base>(*this, +make, arguments...);
+        return *this;
+    }
+
+    template <typename Setter>
+    block_class& setter(const char* name, Setter set)
+    {
+        add_setter(*this, name, set);
+        return *this;
+    }
+};
+
 template <typename Block>
 auto processor_class(py::module_& module, const char* name, const char* summary)
 {
     using namespace py::literals;
-    py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>> result(
-        module, name, summary);
+    block_class<Block> result(module, name, summary);
     result
         .def(
             "failures", [](const Block& block) { return block.failures(); }, unlocked())
@@ -67,9 +89,10 @@ auto processor_class(py::module_& module, const char* name, const char* summary)
                 "channel"_a)
             .def(
                 "set_noise",
-                [](Block& block, float noise) { block.set_noise(noise); },
-                "noise"_a,
-                unlocked());
+                [](Block& block, const py::object& noise) {
+                    block.set_noise(parameter<float>("noise", noise));
+                },
+                "noise"_a);
     }
     if constexpr (std::is_base_of_v<channel_writer, Block>) {
         result.def(

@@ -15,34 +15,34 @@ struct waveform_init {
     template <typename... More>
     static auto with()
     {
-        return py::init([](int fft_size,
-                           const py::object& used,
-                           Settings... settings,
-                           text length_tag,
-                           text ports,
-                           More... more) {
+        return [](int fft_size,
+                  const py::object& used,
+                  Settings... settings,
+                  text length_tag,
+                  text ports,
+                  More... more) {
             return Block::make(fft_size,
                                indices_of(fft_size, used),
                                settings...,
                                length_tag,
                                port_settings::named(ports, length_tag).kind,
                                more...);
-        });
+        };
     }
 };
 
 template <typename Block, typename... More>
 auto scfdma_init()
 {
-    return py::init([](int fft_size,
-                       const py::object& used,
-                       int cyclic_prefix,
-                       bool half_shift,
-                       text length_tag,
-                       text ports,
-                       int first_prefix,
-                       int slot_symbols,
-                       More... more) {
+    return [](int fft_size,
+              const py::object& used,
+              int cyclic_prefix,
+              bool half_shift,
+              text length_tag,
+              text ports,
+              int first_prefix,
+              int slot_symbols,
+              More... more) {
         return Block::make(fft_size,
                            indices_of(fft_size, used),
                            cyclic_prefix,
@@ -51,7 +51,7 @@ auto scfdma_init()
                            port_settings::named(ports, length_tag).kind,
                            { first_prefix, slot_symbols },
                            more...);
-    });
+    };
 }
 
 } // namespace
@@ -70,18 +70,19 @@ PYBIND11_MODULE(waveform_blocks, module)
     const auto slot = "slot_symbols"_a = slot_prefix{}.every;
 
     processor_class<fbmc_modulator>(module, "fbmc_modulator", "QAM symbols to FBMC/OQAM.")
-        .def(waveform_init<fbmc_modulator, int>::with(), size, used, overlap, tag, ports);
+        .constructor(
+            waveform_init<fbmc_modulator, int>::with(), size, used, overlap, tag, ports);
     processor_class<fbmc_demodulator>(module, "fbmc_demodulator", "FBMC's analysis bank.")
-        .def(waveform_init<fbmc_demodulator, int>::with<int>(),
-             size,
-             used,
-             overlap,
-             tag,
-             ports,
-             "stages"_a = 0);
+        .constructor(waveform_init<fbmc_demodulator, int>::with<int>(),
+                     size,
+                     used,
+                     overlap,
+                     tag,
+                     ports,
+                     "stages"_a = 0);
     processor_class<fbmc_equalizer>(
         module, "fbmc_equalizer", "FBMC through a known channel.")
-        .def(
+        .constructor(
             waveform_init<fbmc_equalizer, int, std::vector<gr_complex>, int, int, float>::
                 with(),
             size,
@@ -93,40 +94,40 @@ PYBIND11_MODULE(waveform_blocks, module)
             "fade_floor"_a = 0.0,
             tag,
             ports)
-        .def("set_taps", &fbmc_equalizer::set_taps, "taps"_a, unlocked());
+        .setter("taps", &fbmc_equalizer::set_taps);
     processor_class<ofdm_modulator>(module, "ofdm_modulator", "QAM symbols to CP-OFDM.")
-        .def(waveform_init<ofdm_modulator, int>::with<int>(),
-             size,
-             used,
-             prefix,
-             tag,
-             ports,
-             "guard"_a = 0);
+        .constructor(waveform_init<ofdm_modulator, int>::with<int>(),
+                     size,
+                     used,
+                     prefix,
+                     tag,
+                     ports,
+                     "guard"_a = 0);
     processor_class<ofdm_demodulator>(
         module, "ofdm_demodulator", "CP-OFDM to subcarriers.")
-        .def(
+        .constructor(
             waveform_init<ofdm_demodulator, int>::with(), size, used, prefix, tag, ports);
     processor_class<scfdma_modulator>(
         module, "scfdma_modulator", "QAM symbols to SC-FDMA.")
-        .def(scfdma_init<scfdma_modulator>(),
-             size,
-             used,
-             prefix,
-             shift,
-             tag,
-             ports,
-             first,
-             slot);
+        .constructor(scfdma_init<scfdma_modulator>(),
+                     size,
+                     used,
+                     prefix,
+                     shift,
+                     tag,
+                     ports,
+                     first,
+                     slot);
     processor_class<scfdma_demodulator>(
         module, "scfdma_demodulator", "SC-FDMA to symbols.")
-        .def(scfdma_init<scfdma_demodulator, bool>(),
-             size,
-             used,
-             prefix,
-             shift,
-             tag,
-             ports,
-             first,
-             slot,
-             "despread"_a = true);
+        .constructor(scfdma_init<scfdma_demodulator, bool>(),
+                     size,
+                     used,
+                     prefix,
+                     shift,
+                     tag,
+                     ports,
+                     first,
+                     slot,
+                     "despread"_a = true);
 }
