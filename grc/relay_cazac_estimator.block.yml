@@ -38,6 +38,7 @@ parameters:
 - {id: pilot_symbols, label: Pilot Symbols, dtype: int_vector, default: '[2, 8]', hide: part}
 - {id: average, label: Average Pilots, dtype: bool, default: 'True', hide: part}
 - {id: remove_turn, label: Remove Carrier Offsets, dtype: bool, default: 'True', hide: part}
+- {id: follow_turn, label: Follow Carrier Offsets, dtype: bool, default: 'False', hide: part}
 - {id: fft_size, label: FFT Size, dtype: int, default: '128', hide: part}
 - {id: taps, label: Taps (ML), dtype: int, default: '32', hide: part}
 - {id: noise_taps, label: Noise Taps, dtype: int, default: '5', hide: part}
@@ -105,6 +106,7 @@ asserts:
 - ${ len(pilot_symbols) > 0 and 0 <= min(pilot_symbols) and max(pilot_symbols) < subframe_symbols }
 - ${ method == 'ls' or 1 <= taps <= fft_size // users - noise_taps * (method == 'ml-noise') }
 - ${ noise_taps >= 1 and regularisation >= 1e-9 }
+- ${ not follow_turn or (remove_turn and len(pilot_symbols) > 1) }
 - ${ 1 <= antennas <= 64 }
 - ${ len(cover) in (0, len(pilot_symbols)) }
 
@@ -124,6 +126,7 @@ templates:
         pilot_symbols=${pilot_symbols},
         average=${average},
         remove_turn=${remove_turn},
+        follow_turn=${follow_turn},
         fft_size=${fft_size},
         taps=${taps},
         noise_taps=${noise_taps},
@@ -151,6 +154,8 @@ documentation: |-
   Method: least squares gives each user a window of the pilot's IDFT, which opens Window Lead bins early. Maximum likelihood fits Taps delays per user from delay 0 on, so open the FFT window a few samples early. Both take the noise from the pilot symbols' differences, which needs two of them. The third method takes it from Noise Taps spare delays.
 
   Average Pilots: one estimate per subframe, or else one per pilot symbol, which holds for the symbols nearest to it.
+
+  Remove Carrier Offsets: measures each user's "turn", and gives the channel at the pilots' mean time. Follow Carrier Offsets then turns it on for every symbol, so that an equaliser takes the offset out.
 
   Channel Knowledge: True passes on the Fading Channel's own tags in place of an estimate. It can change while the flowgraph runs.
 

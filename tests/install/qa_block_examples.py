@@ -30,7 +30,7 @@ def rayleigh_qpsk(snr_db):
 
 
 @cache
-def reference(name, snr_db, precision):
+def reference(name, snr_db):
     """Return SNRs around this one, and their bit error rates."""
     snrs = snr_db + np.array([-2.5, 0, 2.5])
     if name == "fbmc_link":
@@ -38,9 +38,7 @@ def reference(name, snr_db, precision):
     if name == "df_relay":
         return snrs, 2 * rayleigh_qpsk(snrs) * (1 - rayleigh_qpsk(snrs))
     scheme, settings = SIMULATED[name]
-    result = gr_relay.simulate(
-        scheme, snrs, settings, metrics="ber", precision=precision, workers=1
-    )
+    result = gr_relay.simulate(scheme, snrs, settings, metrics="ber", precision=0.03, workers=1)
     return snrs, np.array(result["ber"])
 
 
@@ -50,19 +48,19 @@ def programs(tmp_path_factory):
     return {file.stem: program for file, program in made.items()}
 
 
-def loss_db(program, snr_db, csi, bits, precision):
+def loss_db(program, snr_db, csi, bits):
     """Return how much less SNR the reference needs for the error rate that the program prints."""
     printed = run_python(program.parent, program, "--snr-db", snr_db, "--csi", csi, "--bits", bits)
     counts = json.loads(printed.splitlines()[-1])
     assert counts["bits"] == bits
-    snrs, rates = reference(program.stem, snr_db, precision)
+    snrs, rates = reference(program.stem, snr_db)
     return snr_db - np.interp(-np.log(counts["errors"] / bits), -np.log(rates), snrs)
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_error_rate_is_the_references(programs, name):
     for csi, limit in LIMITS_DB.items():
-        assert -0.5 < loss_db(programs[name], 8, csi, 2_000_000, 0.03) < limit
+        assert -0.5 < loss_db(programs[name], 8, csi, 2_000_000) < limit
 
 
 @pytest.mark.acceptance
@@ -70,7 +68,7 @@ def test_the_error_rate_is_the_references(programs, name):
 @pytest.mark.parametrize("name", NAMES)
 def test_so_it_is_over_a_sweep(programs, name, snr_db):
     bits = 4_000_000 * (1 + snr_db // 3)
-    losses = {csi: loss_db(programs[name], snr_db, csi, bits, 0.03) for csi in LIMITS_DB}
+    losses = {csi: loss_db(programs[name], snr_db, csi, bits) for csi in LIMITS_DB}
     print(name, snr_db, {csi: round(loss, 2) for csi, loss in losses.items()})
     assert [csi for csi, limit in LIMITS_DB.items() if not -0.5 < losses[csi] < limit] == []
 
@@ -113,9 +111,7 @@ def test_each_is_one_window_of_stream_blocks(name):
     assert kinds >= {"variable_qtgui_range", "qtgui_const_sink_x", "qtgui_number_sink"}
     assert kinds >= {"relay_fading_channel", "relay_channel_display"}
     assert [kind for kind in kinds if "pdu" in kind or "epy" in kind or "role" in kind] == []
-    assert all(
-        source.isdigit() and sink.isdigit() for _, source, _, sink in flowgraph["connections"]
-    )
+    assert all((port + other).isdigit() for _, port, _, other in flowgraph["connections"])
     right, bottom = np.max([block["states"]["coordinate"] for block in flowgraph["blocks"]], axis=0)
     assert (right < 1920 - 250, bottom < 1080 - 150) == (True, True)
 

@@ -23,11 +23,8 @@ def replayed(programs, folder, *options):
     """Return the numbers of the packets that came out whole, from one copy and from two."""
     run_python(folder, programs / "record_bursts.py", *options)
     whole = {1: set(), 2: set()}
-    lines = [
-        line
-        for line in run_python(folder, programs / "replay_bursts.py").split("\n")
-        if "crc_ok" in line
-    ]
+    printed = run_python(folder, programs / "replay_bursts.py")
+    lines = [line for line in printed.split("\n") if "crc_ok" in line]
     assert len(lines) == 2 * PACKETS
     for line in lines:
         if "(crc_ok . #t)" in line:

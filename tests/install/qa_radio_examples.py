@@ -22,7 +22,7 @@ def programs_of(kind, folder):
 
 
 def counters_of(process):
-    printed, errors = process.communicate(timeout=200)
+    printed, errors = process.communicate(timeout=90)
     assert process.returncode == 0, printed + errors
     return json.loads(printed.splitlines()[-1])
 
@@ -51,7 +51,7 @@ def test_a_file_crosses_zmq_to_its_last_byte(tmp_path):
 
 
 @pytest.mark.acceptance
-@pytest.mark.parametrize("order", itertools.permutations(ROLES), ids=" ".join)
+@pytest.mark.parametrize("order", list(itertools.permutations(ROLES)), ids=" ".join)
 def test_a_megabyte_crosses_zmq_in_any_order_of_starting(tmp_path, order):
     over_zmq(tmp_path, order, 1_000_000, "df", 4)
 
@@ -62,26 +62,33 @@ def test_a_file_of_any_size_waits_for_a_late_destination(tmp_path, size):
     over_zmq(tmp_path, ROLES, size, "df", 4)
 
 
-def over_uhd(folder, protocol, packets):
+def over_uhd(folder, protocol, packets, hold=(), gap=()):
     (file,) = random_files(folder, packets * PACKET_BYTES - 1)
     programs, air = programs_of("uhd", folder), f"ipc://{folder}/air"
     variables = headless() | {"UHD_MODULE_PATH": str(paths.uhd_module())}
     options = {
         "destination": ["--out", folder / "received"],
-        "relay": ["--protocol", protocol],
-        "source": ["--send", file],
+        "relay": ["--protocol", protocol, *hold],
+        "source": ["--send", file, *gap],
     }
     settings = f"air.address={air} channel=awgn path_loss_exponent=0"
     with processes() as start:
-        start(*GR_RELAY, "air", "one-way", *sets(settings), "--snr-db", 25)
+        medium = start(*GR_RELAY, "air", "one-way", *sets(settings), "--snr-db", 25)
         started = {}
         for role, words in options.items():
             device = f"type=relay_virtual,node={role},air={air}"
             started[role] = start(*programs[role], *words, "--args", device, env=variables)
+            if role != "source":  # a paced air waits for nobody
+                next(line for line in medium.stderr if f"source of node '{role}' joined" in line)
         relay, destination = counters_of(started["relay"]), counters_of(started["destination"])
     assert (relay["frames"], relay["forwarded"], relay["late"]) == (packets, packets, 0)
     assert (destination["ok"], destination["repeats"]) == (packets, 0)
     assert (folder / "received").read_bytes() == file.read_bytes()
+
+
+@in_namespace
+def test_packets_cross_virtual_usrps_with_time_to_spare(tmp_path):
+    over_uhd(tmp_path, "af", 4, ["--hold", 0.5], ["--gap", 0.6])
 
 
 @pytest.mark.acceptance

@@ -53,19 +53,22 @@ CAPTURES = {
 
 
 def search(samples, signal):
-    """Return the cyclic shift and the delay, from the strongest path of the first pilot."""
-    size = signal.fft_size
-    window = samples[signal.start_of(signal.pilots[0]) :][:size]
-    spectrum = np.fft.fft(window * np.exp(-1j * np.pi * np.arange(size) / size))[signal.used]
-    peak = np.argmax(abs(np.fft.ifft(spectrum * signal.pilot(0).conj(), size)))
+    """Return the cyclic shift, the delay and the cover code, from the first two pilots."""
+    size, heard = signal.fft_size, []
+    for index in (0, 1):
+        window = samples[signal.start_of(signal.pilots[index]) :][:size]
+        spectrum = np.fft.fft(window * np.exp(-1j * np.pi * np.arange(size) / size))
+        heard.append(spectrum[signal.used] * signal.pilot(index).conj())
+    peak = np.argmax(abs(np.fft.ifft(heard[0], size)))
     steps = round(12 * peak / size)
-    return -steps % 12, round(peak - steps * size / 12)
+    cover = np.sign(np.vdot(*heard).real) ** np.arange(len(signal.pilots))
+    return -steps % 12, round(peak - steps * size / 12), cover
 
 
-def demodulate(samples, signal, cover=()):
+def demodulate(samples, signal):
     """Return one subframe's symbols, [14, subcarriers]."""
     size, used, lead = signal.fft_size, signal.used, signal.fft_size // 64
-    shift, delay = search(samples, signal)
+    shift, delay, cover = search(samples, signal)
     subframe = np.pad(samples, size)[size + delay - lead :][: 15 * size]
     chain = (
         gr_relay.scfdma_demodulator(size, used, **signal.waveform, despread=False),
@@ -79,7 +82,7 @@ def demodulate(samples, signal, cover=()):
             subframe_symbols=14,
             pilot_symbols=signal.pilots,
             average=False,
-            remove_turn=False,
+            follow_turn=True,
             fft_size=size,
             taps=3 * lead,
             regularisation=0.01,
@@ -112,10 +115,9 @@ def test_a_subframe_made_by_the_standards_formula_is_demodulated():
     size, width = signal.fft_size, len(signal.used)
     symbols = gr_relay.Constellation("16qam").nearest(gaussian(1, 14, width))
     grid = np.fft.fft(symbols, norm="ortho")
+    shift = np.exp(2j * np.pi * 5 * np.arange(width) / 12)
     for index, row in enumerate(signal.pilots):
-        grid[row] = (
-            cover[index] * signal.pilot(index) * np.exp(2j * np.pi * 5 * np.arange(width) / 12)
-        )
+        grid[row] = cover[index] * signal.pilot(index) * shift
     times = [np.arange(-size * (160 if row % 7 == 0 else 144) // 2048, size) for row in range(14)]
     tones = (np.exp(2j * np.pi * np.outer(t, np.add(signal.used, 0.5)) / size) for t in times)
     samples = np.hstack([tone @ row for tone, row in zip(tones, grid, strict=True)]) / np.sqrt(size)
@@ -125,5 +127,6 @@ def test_a_subframe_made_by_the_standards_formula_is_demodulated():
     np.testing.assert_allclose(ours, samples, atol=1e-5)
 
     heard = np.convolve(samples, [0] * 9 + [1j, 0, 0, 0, 0.4])
+    heard *= np.exp(2j * np.pi * 0.003 * np.arange(len(heard)) / size)  # -34 dB if not followed
     data = np.setdiff1d(range(14), signal.pilots)
-    assert evm_db(demodulate(heard, signal, cover)[data], symbols[data]) < -45
+    assert evm_db(demodulate(heard, signal)[data], symbols[data]) < -40

@@ -44,6 +44,8 @@ public:
         bool average = true;
         /// Measures `turn`. The channel then holds for the pilots' mean time.
         bool remove_turn = true;
+        /// Gives every symbol its own `channel`, turned on to that symbol's time.
+        bool follow_turn = false;
         /// Streams on each side. A PDU's metadata `antennas` takes its place.
         int antennas = 1;
         /// [pilots][subcarriers], if the base sequence changes from pilot to pilot.

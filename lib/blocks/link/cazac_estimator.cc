@@ -22,12 +22,14 @@ public:
                      checked("subframe_symbols", wanted.subframe_symbols, 1, 1 << 16)),
           d_kernel(config), d_rows(wanted.pilot_symbols), d_average(wanted.average),
           d_removes_turn(wanted.remove_turn && d_rows.size() > 1),
-          d_noise_gain(d_kernel.noise_gain())
+          d_follows_turn(wanted.follow_turn), d_noise_gain(d_kernel.noise_gain())
     {
         require(!d_rows.empty() && d_rows.front() >= 0 &&
                     d_rows.back() < wanted.subframe_symbols &&
                     std::is_sorted(d_rows.begin(), d_rows.end(), std::less_equal<>()),
                 "pilot_symbols must rise from 0 to " + std::to_string(d_subframe - 1));
+        require(d_removes_turn || !d_follows_turn,
+                "follow_turn needs remove_turn, and two pilot_symbols or more");
         const std::size_t width = config.base.size();
         require(wanted.bases.empty() || wanted.bases.size() == d_rows.size() * width,
                 "there must be one base sequence for each of the pilot_symbols");
@@ -85,6 +87,31 @@ private:
         return pilot == 0 ? 0 : (d_rows[pilot - 1] + d_rows[pilot]) / 2 + 1;
     }
 
+    /// Notes an estimate [K][M] for the rows [first, end) of a subframe.
+    void announce(span<const cf32> estimate,
+                  span<const float> turns,
+                  std::size_t subframe_start,
+                  std::pair<std::size_t, std::size_t> rows,
+                  std::size_t antenna)
+    {
+        if (!d_follows_turn) {
+            return note_at(subframe_start + rows.first, antenna)
+                .set("channel", vector_of(estimate));
+        }
+        const std::size_t width = d_kernel.subcarriers();
+        std::vector<cf32> turned(estimate.size());
+        for (std::size_t row = rows.first; row < rows.second; ++row) {
+            const float time = float(row) - float(d_rows[0]) + d_times[0];
+            for (std::size_t k = 0; k < turns.size(); ++k) {
+                const cf32 phasor = std::polar(1.0F, turns[k] * time);
+                for (std::size_t i = k * width; i < (k + 1) * width; ++i) {
+                    turned[i] = estimate[i] * phasor;
+                }
+            }
+            note_at(subframe_start + row, antenna).set("channel", vector_of(turned));
+        }
+    }
+
     void estimate(const burst& in) override
     {
         const std::size_t antennas = in.starts.size(), subframes = in.count / d_subframe;
@@ -108,7 +135,8 @@ private:
                     &channel[((f * estimates + e) * antennas + a) * size], size);
                 d_kernel.response(
                     out, d_average ? heard : heard.subspan(e * in.width, in.width));
-                note_at(f * d_subframe + reach_of(e), a).set("channel", vector_of(out));
+                const std::size_t end = e + 1 < estimates ? reach_of(e + 1) : d_subframe;
+                announce(out, turns, f * d_subframe, { reach_of(e), end }, a);
             }
         }
         metadata& meta = in.meta();
@@ -141,7 +169,7 @@ private:
 
     const kernels::CazacEstimator d_kernel;
     const std::vector<int> d_rows;
-    const bool d_average, d_removes_turn;
+    const bool d_average, d_removes_turn, d_follows_turn;
     const std::vector<float> d_noise_gain;
     std::vector<cf32> d_to_base; ///< [P][M]
     std::vector<float> d_times;

@@ -1,6 +1,7 @@
 #include "blocks/processor/stream_ports.h"
 
 #include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 
 #include <cstring>
@@ -25,6 +26,19 @@ std::uint64_t count_of(const pmt::pmt_t& value)
     constexpr long longest = 1L << 48; // output lengths must not overflow
     const long count = whole_number_of(value, 0);
     return count > 0 && count <= longest ? count : 0;
+}
+
+/// GNU Radio ends a source behind a block that is done only once its buffer is full. One
+/// that has fallen silent, such as a socket's, must be told.
+void end_sources_of(gr::block& block)
+{
+    const gr::block_detail_sptr detail = block.detail();
+    for (int port = 0; port < detail->ninputs(); ++port) {
+        end_sources_of(*detail->input(port)->buffer()->link());
+    }
+    if (detail->ninputs() == 0) {
+        block._post(pmt::mp("system"), pmt::cons(pmt::mp("done"), pmt::from_long(1)));
+    }
 }
 
 } // namespace
@@ -72,6 +86,7 @@ int stream_ports::work(std::size_t room,
                        const gr_vector_void_star& outputs)
 {
     if (d_worker.has_ended() && d_out.queue.size() == 0) {
+        end_sources_of(d_block);
         return gr::block::WORK_DONE;
     }
     if (must_finish()) {

@@ -124,6 +124,7 @@ void bind_pilots(py::module_& module, const py::arg_v& ports, const py::arg_v& t
                          const std::vector<int>& pilot_symbols,
                          bool average,
                          bool remove_turn,
+                         bool follow_turn,
                          int antennas,
                          const std::vector<gr_complex>& bases,
                          text kind,
@@ -133,6 +134,7 @@ void bind_pilots(py::module_& module, const py::arg_v& ports, const py::arg_v& t
                                            pilot_symbols,
                                            average,
                                            remove_turn,
+                                           follow_turn,
                                            antennas,
                                            bases },
                                          port_settings::named(kind, length_tag));

@@ -62,6 +62,7 @@ class cazac_estimator(ChannelWriter):
         pilot_symbols: Sequence[int],
         average: bool,
         remove_turn: bool,
+        follow_turn: bool,
         antennas: int,
         bases: Sequence[complex],
         ports: str,

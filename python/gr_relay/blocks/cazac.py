@@ -22,7 +22,8 @@ class cazac_estimator(link_blocks.cazac_estimator):
     - ``noise``: the power per subcarrier;
     - ``user_snr`` ``[K]``: linear, per antenna, and near 0 for a silent user;
     - ``turn`` ``[K]``: with ``remove_turn``, each user's carrier offset in radians per symbol.
-      The channel then holds for the pilots' mean time.
+      The channel then holds for the pilots' mean time. With ``follow_turn`` it is turned on to
+      each symbol's own, and E counts the symbols.
 
     The port ``channel`` gives the estimates as a PDU's data. ``sequence`` is zadoff-chu (with
     ``root``) or lte (with ``number``, and one ``group`` or one for each pilot). ``cover`` is a
@@ -50,6 +51,7 @@ class cazac_estimator(link_blocks.cazac_estimator):
         noise_taps: int = 5,
         regularisation: float = 1.0,
         window_lead: int = 3,
+        follow_turn: bool = False,
         cover: Sequence[complex] = (),
         antennas: int = 1,
         csi: str = "estimated",
@@ -87,6 +89,7 @@ class cazac_estimator(link_blocks.cazac_estimator):
             rows,
             average,
             remove_turn,
+            follow_turn,
             antennas,
             hopping,
             ports,
