@@ -1,5 +1,6 @@
 """Every GRC file, as GNU Radio Companion itself loads, checks and compiles it."""
 
+import functools
 import gc
 import runpy
 from pathlib import Path
@@ -33,13 +34,23 @@ def platform(tmp_path_factory):
     return platform
 
 
+@functools.cache
+def qt_application():
+    """It must exist before any widget, and outlive them all."""
+    from PyQt5.QtWidgets import QApplication
+
+    return QApplication(["tests", "-platform", "offscreen"])
+
+
 def drop(platform, key):
     """Return a new flowgraph with the block at its defaults, and any variable that they name."""
     flowgraph = platform.make_flow_graph()
     flowgraph.import_data(platform.parse_flow_graph(Constants.DEFAULT_FLOW_GRAPH))
     flowgraph.options_block.params["id"].set_value("flowgraph")
-    flowgraph.options_block.params["generate_options"].set_value("no_gui")
     block = flowgraph.new_block(key)
+    has_window = block.label.startswith("QT GUI")
+    mode = "qt_gui" if has_window else "no_gui"
+    flowgraph.options_block.params["generate_options"].set_value(mode)
     block.params["id"].set_value("under_test")
     words = {param.value.partition(".")[0] for param in block.params.values()}
     for other in KEYS:
@@ -91,6 +102,7 @@ def test_every_exported_block_has_a_file():
 @in_namespace  # some blocks open sockets when they are made
 def test_defaults_compile_and_make_blocks_with_the_ports_shown(platform, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    qt_application()
     np.zeros(8, np.complex64).tofile("samples.cfile")
     for key in KEYS:
         flowgraph, block = drop(platform, key)

@@ -1,11 +1,12 @@
 """GNU Radio Companion's checks and callbacks against the blocks that its programs make."""
 
 import gc
+import itertools
 import re
 import runpy
 
 import numpy as np
-from qa_grc_blocks import KEYS, drop, platform  # noqa: F401
+from qa_grc_blocks import KEYS, drop, platform, qt_application  # noqa: F401
 
 from netns import in_namespace
 
@@ -14,10 +15,7 @@ DOUBTFUL = {
     "real": ["-1", "0", "1e7"],
     "raw": ["None", "3", "'text'"],
 }
-CHECKED = re.compile(
-    "air_s|alamouti|burst_streamer|echo|frame_(detector|format)|group|inter|mccdma|pdu_function|"
-    "pnc|radio|recorder|role|slot|spreading|stbc|whole|xor"
-)
+NEEDS_FILES = re.compile("recording_source|virtual_air|relay_node")
 
 
 def made(platform, flowgraph, folder):  # noqa: F811
@@ -38,26 +36,30 @@ def own_parameters(block):
 @in_namespace  # some blocks open sockets when they are made
 def test_what_the_asserts_let_through_can_be_made(platform, tmp_path, monkeypatch):  # noqa: F811
     monkeypatch.chdir(tmp_path)
+    qt_application()
     missed, caught = [], 0
-    for key in filter(CHECKED.search, KEYS):
+    for key in itertools.filterfalse(NEEDS_FILES.search, KEYS):
         flowgraph, block = drop(platform, key)
         for name, param in own_parameters(block).items():
             default = param.value
             for value in DOUBTFUL.get(param.dtype, ()):
-                if name != "antennas" or value != "70000":  # GRC would draw so many ports
+                if (
+                    name not in ("antennas", "senders") or value != "70000"
+                ):  # GRC would draw so many ports
                     param.set_value(value)
                 try:
                     caught += made(platform, flowgraph, tmp_path) is None
                 except Exception as error:
                     missed.append(f"{key}: {name}={value}: {error}")
             param.set_value(default)
-    assert missed == []
+    assert missed == [], "\n".join(missed)
     assert caught > 100
 
 
 @in_namespace
 def test_each_callback_runs_when_its_variable_changes(platform, tmp_path, monkeypatch):  # noqa: F811
     monkeypatch.chdir(tmp_path)
+    qt_application()
     np.zeros(8, np.complex64).tofile("samples.cfile")
     called = []
     for key in KEYS:

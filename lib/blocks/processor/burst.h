@@ -67,26 +67,49 @@ public:
     std::uint64_t passed() const { return d_passed; }
     std::size_t size() const { return d_made - d_passed; }
 
+    /// Offers an empty queue the memory in which its next items are wanted: from item
+    /// `first` of each buffer on. While they fit, they are made there and need no copy.
+    void lend(span<void* const> buffers, std::size_t first, std::size_t room)
+    {
+        d_lent = buffers;
+        d_lent_first = first;
+        d_lent_room = room;
+    }
+
     /// Makes room for more items on every stream.
     void grow(std::size_t count)
     {
+        const std::size_t held = d_made - d_front, item_bytes = d_format.item_bytes();
         d_made += count;
-        const std::size_t bytes = (d_made - d_front) * d_format.item_bytes();
-        for (std::size_t stream = 0; stream < d_format.streams; ++stream) {
-            d_streams[stream].resize(std::max(d_streams[stream].size(), bytes));
+        if (!d_lent.empty() && held + count <= d_lent_room) {
+            return;
         }
+        for (std::size_t stream = 0; stream < d_format.streams; ++stream) {
+            std::vector<std::byte>& own = d_streams[stream];
+            own.resize(std::max(own.size(), (held + count) * item_bytes));
+            if (!d_lent.empty()) {
+                std::copy_n(at(d_front, stream), held * item_bytes, own.data());
+            }
+        }
+        d_lent = {};
     }
 
     /// Valid until the next grow().
     std::byte* at(std::uint64_t item, std::size_t stream)
     {
-        return d_streams[stream].data() + (item - d_front) * d_format.item_bytes();
+        if (d_lent.empty()) {
+            return d_streams[stream].data() + (item - d_front) * d_format.item_bytes();
+        }
+        return static_cast<std::byte*>(d_lent[stream]) +
+               (d_lent_first + item - d_front) * d_format.item_bytes();
     }
 
+    /// Ends a loan too, so it must pass all that is in lent memory.
     void pass(std::size_t count)
     {
         d_passed += count;
         d_front = d_passed == d_made ? d_made : d_front;
+        d_lent = {};
     }
 
     /// Takes back what was made from \p item on.
@@ -97,6 +120,8 @@ private:
     std::vector<std::vector<std::byte>> d_streams; ///< they only grow
     std::uint64_t d_made = 0, d_passed = 0;
     std::uint64_t d_front = 0; ///< the item at the start of the memory
+    span<void* const> d_lent;
+    std::size_t d_lent_first = 0, d_lent_room = 0;
 };
 
 } // namespace gr::relay

@@ -98,6 +98,7 @@ int stream_ports::work(std::size_t room,
     std::size_t consumed = 0;
     std::size_t produced = give(outputs, 0, room);
     while (produced < room && consumed < available && !d_worker.has_ended()) {
+        d_out.queue.lend(outputs, produced, room - produced);
         consumed += take(inputs, consumed, std::min(d_step, available - consumed));
         produced += give(outputs, produced, room);
     }
@@ -266,17 +267,17 @@ std::size_t stream_ports::give(const gr_vector_void_star& outputs,
 {
     item_queue& queue = d_out.queue;
     const std::size_t count = std::min(room - given, queue.size());
-    if (count == 0) {
-        return 0;
-    }
     const std::size_t item_bytes = queue.format().item_bytes();
     const std::uint64_t first = queue.passed();
-    for (std::size_t port = 0; port < outputs.size(); ++port) {
-        std::memcpy(static_cast<std::byte*>(outputs[port]) + given * item_bytes,
-                    queue.at(first, port),
-                    count * item_bytes);
+    for (std::size_t port = 0; count > 0 && port < outputs.size(); ++port) {
+        std::byte* place = static_cast<std::byte*>(outputs[port]) + given * item_bytes;
+        if (place != queue.at(first, port)) {
+            std::memcpy(place, queue.at(first, port), count * item_bytes);
+        }
     }
-    const auto is_due = [&](const note& each) { return each.item < first + count; };
+    const auto is_due = [&](const note& each) {
+        return count > 0 && each.item < first + count;
+    };
     for (const note& each : d_out.notes) {
         if (!is_due(each) || each.stream >= outputs.size()) {
             continue;

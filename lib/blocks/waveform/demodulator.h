@@ -6,6 +6,8 @@
 
 #include <gnuradio/relay/kernels/fbmc.h>
 
+#include <cstring>
+
 namespace gr::relay {
 
 /// Where the symbols of a burst lie among its samples.
@@ -62,16 +64,21 @@ public:
     void begin(const processor_shape& /*shape*/,
                std::optional<std::uint64_t> /*length*/) override
     {
-        d_held.clear();
+        d_count = 0;
     }
 
     void push(const items& in) final
     {
-        d_held.insert(d_held.end(), in.values().begin(), in.values().end());
+        // By memcpy, since std::complex would be copied one by one.
+        d_held.resize(std::max(d_held.size(), d_count + in.count));
+        std::memcpy(d_held.data() + d_count, in.values().data(), in.count * sizeof(cf32));
+        d_count += in.count;
         const std::uint64_t first = made(), start = d_timing.start_of(first);
-        const std::uint64_t end = d_timing.symbols_in(start + d_held.size());
-        demodulate(d_held, first, end);
-        d_held.erase(d_held.begin(), d_held.begin() + (d_timing.start_of(end) - start));
+        const std::uint64_t end = d_timing.symbols_in(start + d_count);
+        demodulate({ d_held.data(), d_count }, first, end);
+        const std::size_t used = d_timing.start_of(end) - start;
+        d_count -= used;
+        std::memmove(d_held.data(), d_held.data() + used, d_count * sizeof(cf32));
     }
 
 protected:
@@ -82,7 +89,8 @@ protected:
     const symbol_timing d_timing;
 
 private:
-    std::vector<cf32> d_held;
+    std::vector<cf32> d_held; ///< only grows
+    std::size_t d_count = 0;  ///< of its samples are in use
 };
 
 inline symbol_timing timing_of(const kernels::FbmcDemodulator& bank)
