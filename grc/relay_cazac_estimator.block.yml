@@ -109,6 +109,8 @@ asserts:
 - ${ not follow_turn or (remove_turn and len(pilot_symbols) > 1) }
 - ${ 1 <= antennas <= 64 }
 - ${ len(cover) in (0, len(pilot_symbols)) }
+- ${ sequence == 'lte' or __import__('math').gcd(root, subcarriers) == 1 }
+- ${ subframe_symbols <= 65536 and (method == 'ls' or fft_size <= 4096) }
 
 templates:
   imports: import gr_relay

@@ -47,6 +47,7 @@ asserts:
 - ${ 1 <= vlen <= 65536 }
 - ${ subcarriers >= 1 and 1 <= senders <= 8 }
 - ${ least_db < most_db }
+- ${ subcarriers <= 65536 }
 
 templates:
   imports: import gr_relay

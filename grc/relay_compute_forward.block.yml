@@ -70,6 +70,7 @@ asserts:
 - ${ variant in ('nearest-sum', 'integer') }
 - ${ 1 <= subcarriers <= 65536 }
 - ${ noise >= 0 }
+- ${ channel is None or hasattr(channel, '__len__') and not isinstance(channel, str) }
 
 templates:
   imports: import gr_relay

@@ -84,6 +84,7 @@ asserts:
 - ${ 1 <= stages <= 3 }
 - ${ ports == 'pdu' or format is None or len(length_tag) > 0 }
 - ${ 1 <= vlen <= 65536 }
+- ${ format is not None or hasattr(constellation, 'points') or hasattr(constellation, '__len__') and not isinstance(constellation, str) or str(constellation).lower() in ('bpsk', 'qpsk', '8psk', '16qam', '64qam', '256qam') }
 
 templates:
   imports: import gr_relay

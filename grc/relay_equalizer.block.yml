@@ -81,6 +81,7 @@ asserts:
 - ${ len(used) > 0 and -fft_size // 2 <= min(used) and max(used) < fft_size }
 - ${ 1 <= stages <= 3 }
 - ${ noise >= 0 }
+- ${ not isinstance(channel, str) }
 
 templates:
   imports: import gr_relay

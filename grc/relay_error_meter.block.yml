@@ -62,6 +62,7 @@ asserts:
 - ${ 1 <= vlen <= 65536 }
 - ${ bits >= 0 and window >= 1 }
 - ${ 0 <= max_delay <= 4194304 }
+- ${ hasattr(constellation, 'points') or hasattr(constellation, '__len__') and not isinstance(constellation, str) or str(constellation).lower() in ('bpsk', 'qpsk', '8psk', '16qam', '64qam', '256qam') }
 
 templates:
   imports: import gr_relay

@@ -76,6 +76,7 @@ asserts:
 - ${ method == 'mmse' or antennas >= senders }
 - ${ 1 <= subcarriers <= 65536 }
 - ${ noise >= 0 }
+- ${ senders * antennas == 1 or channel is None or hasattr(channel, '__len__') and not isinstance(channel, str) }
 
 templates:
   imports: import gr_relay

@@ -69,6 +69,9 @@ asserts:
 - ${ -1 <= shift <= 1 }
 - ${ ring in ('tail-biting', 'open') }
 - ${ blocks >= 1 }
+- ${ subcarriers <= 65536 }
+- ${ constellation is None or hasattr(constellation, 'points') or hasattr(constellation, '__len__') and not isinstance(constellation, str) or str(constellation).lower() in ('bpsk', 'qpsk', '8psk', '16qam', '64qam', '256qam') }
+- ${ channel is None or hasattr(channel, '__len__') and not isinstance(channel, str) }
 
 templates:
   imports: import gr_relay

@@ -45,6 +45,7 @@ outputs:
 
 asserts:
 - ${ 1 <= vlen <= 65536 }
+- ${ hasattr(constellation, 'points') or hasattr(constellation, '__len__') and not isinstance(constellation, str) or str(constellation).lower() in ('bpsk', 'qpsk', '8psk', '16qam', '64qam', '256qam') }
 
 templates:
   imports: import gr_relay

@@ -53,7 +53,8 @@ class channel_display(gr.hier_block2):
         from PyQt5 import sip
         from PyQt5.QtWidgets import QWidget
 
-        return sip.wrapinstance(self.plot.qwidget(), QWidget)
+        kind: Any = QWidget
+        return sip.wrapinstance(self.plot.qwidget(), kind)
 
 
 def _plain(text: str) -> str:

@@ -28,8 +28,12 @@ def end_with(flowgraph: Any, meter: error_meter, bits: int) -> None:
 def _close_when_done(window: Any, meter: error_meter) -> None:
     from PyQt5.QtCore import QTimer
 
+    def look() -> None:
+        if meter.is_done():
+            window.close()
+
     timer = QTimer(window)
-    timer.timeout.connect(lambda: meter.is_done() and window.close())
+    timer.timeout.connect(look)
     timer.start(round(1000 * _POLL_SECONDS))
 
 
