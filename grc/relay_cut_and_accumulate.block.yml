@@ -53,6 +53,9 @@ templates:
         period=${period},
         ports='${ports}',
         length_tag=${length_tag})
+  callbacks:
+  - set_start(${start})
+  - set_length(${length})
 
 documentation: |-
   Demodulates OFDM blocks that have silence between them in place of a prefix. It cuts out a stretch that holds a block with all its echoes, adds sample i into place i mod FFT Size, and takes the unitary DFT.

@@ -105,3 +105,25 @@ def test_each_equaliser_stage_brings_the_symbols_nearer_to_those_sent(programs):
     errors_db = 10 * np.log10(np.mean(abs(equalised - sent) ** 2, axis=1))
     assert (np.diff(errors_db) < -4).all()
     assert errors_db[2] < -28
+
+
+FIRST_LINK = """
+from PyQt5 import Qt
+from first_link import first_link
+from waiting import wait_until
+
+application = Qt.QApplication([])
+window = first_link()
+window.fading.set_doppler(5 / 1.92e6)
+window.set_snr_db(40)
+window.start()
+wait_until(lambda: window.meter.bits() > 300_000)
+window.stop()
+window.wait()
+print(window.meter.delay(), window.meter.ber())
+"""
+
+
+def test_the_first_link_works_with_the_blocks_defaults(programs):
+    delay, ber = run_python(programs, "-c", FIRST_LINK).splitlines()[-1].split()
+    assert (delay, float(ber) < 0.005) == ("0", True)

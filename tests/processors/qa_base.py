@@ -179,6 +179,28 @@ def test_a_burst_far_longer_than_any_buffer_passes_a_block_that_holds_it():
     np.testing.assert_allclose(sink.data(), expected, rtol=1e-4)
 
 
+def test_a_users_limit_on_the_buffer_holds():
+    block = equalizer(channel=CHANNEL)
+    block.set_max_output_buffer(64)
+    assert_equalized(run(VALUES, block).data, VALUES / CHANNEL)
+    assert block.max_output_buffer(0) == 64
+
+
+def test_a_flowgraph_can_be_locked_and_rewired_in_mid_stream():
+    graph, block = gr.top_block(), gr_relay.symbol_mapper("bpsk", WIDTH)
+    first, second = (blocks.probe_signal_vc(WIDTH) for _ in range(2))
+    graph.connect(blocks.null_source(1), block, first)
+    graph.start()
+    wait_until(lambda: first.level()[0] == 1)
+    graph.lock()
+    graph.connect(block, second)
+    graph.unlock()
+    wait_until(lambda: second.level()[0] == 1)
+    graph.stop()
+    graph.wait()
+    assert block.failures() == 0
+
+
 def test_stock_tagged_stream_blocks_take_long_bursts_in_mid_chain():
     bits, tag = random_bits(5, 2 * 72 * 1500), {"length_tag": "packet_len"}
     chain = (

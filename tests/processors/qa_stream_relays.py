@@ -8,7 +8,7 @@ from gnuradio import blocks, digital
 import gr_relay
 from gr_relay import Pdu
 from pdu_answers import answers
-from streams import gaussian, run
+from streams import gaussian, random_bits, run
 
 QPSK = gr_relay.Constellation()
 
@@ -88,7 +88,9 @@ def test_compute_forward_says_when_it_cannot_compute(tags, reason):
 
 @pytest.mark.parametrize("cut", [1, 1000])
 def test_cuts_follow_each_other_in_an_endless_stream(cut):
-    samples, block = gaussian(9, 100), gr_relay.cut_and_accumulate(8, 3, 16, 20, ports="stream")
+    samples, block = gaussian(9, 100), gr_relay.cut_and_accumulate(8, period=20, ports="stream")
+    block.set_start(3)
+    block.set_length(16)
     found = run(samples, block, tags=[(45, "mine", 1)], cut=cut)
     folded = [
         samples[start : start + 16].reshape(2, 8).sum(axis=0) for start in (3, 23, 43, 63, 83)
@@ -116,3 +118,27 @@ def test_a_viterbi_with_no_channel_keeps_the_streams_count():
         gaussian(12, 22, 8), gr_relay.subcarrier_viterbi("qpsk", 8, ports="stream"), dtype=np.uint8
     )
     assert (found.data.tolist(), found.places("error")) == ([0] * 160, [0, 80])
+
+
+@pytest.mark.parametrize("protocol", ["af", "df"])
+def test_the_relays_of_the_first_experiment_work_on_an_endless_stream(protocol):
+    layout, bits = gr_relay.PilotLayout(), random_bits(13, 3 * 2 * 11 * 72)
+    settings = {"ports": "stream", "vlen": 72, "length_tag": ""}
+
+    def hop(seed):
+        return (
+            gr_relay.ofdm_modulator(128, 72),
+            gr_relay.fading_channel([0, 3], [0.8, 0.2], seed=seed),
+            gr_relay.ofdm_demodulator(128, 72),
+            gr_relay.pilot_estimator(layout),
+        )
+
+    relay = [gr_relay.af_relay(None, frame_items=12, **settings)]
+    if protocol == "df":
+        decider = gr_relay.df_relay(None, **settings)
+        relay = [gr_relay.pilot_remover(layout), decider, gr_relay.pilot_inserter(layout)]
+    source = gr_relay.symbol_mapper(vlen=72), gr_relay.pilot_inserter(layout)
+    destination = gr_relay.equalizer(used=72), gr_relay.pilot_remover(layout)
+    demapper = gr_relay.symbol_demapper(vlen=72, soft=False)
+    found = run(bits, *source, *hop(1), *relay, *hop(2), *destination, demapper, dtype=np.uint8)
+    np.testing.assert_array_equal(found.data, bits)

@@ -22,6 +22,10 @@ public:
                      int length = 124,
                      int period = 248,
                      const port_settings& ports = port_settings::pdus());
+
+    /// For the cuts to come.
+    virtual void set_start(int start) = 0;
+    virtual void set_length(int length) = 0;
 };
 
 /// Detects M blocks in M + block_delay rows; see kernels::TwoCopyDetector.

@@ -13,11 +13,17 @@ constexpr long most_values = 1 << 24, farthest = 1L << 39;
 class cutter : public processor
 {
 public:
-    cutter(std::size_t fft_size, long start, std::size_t length, std::size_t period)
+    cutter(std::size_t fft_size, std::size_t period)
         : processor({ {}, { value_type::complex, fft_size }, 1.0 / double(period) }),
-          d_accumulator(fft_size), d_start(start), d_period(long(period)),
-          d_usual_length(long(length))
+          d_accumulator(fft_size), d_period(long(period))
     {
+    }
+
+    void set_start(int start) { d_start = start; }
+
+    void set_length(int length)
+    {
+        d_length = d_usual_length = long(checked("length", length, 1, INT32_MAX));
     }
 
     std::optional<std::uint64_t> output_length(std::uint64_t /*samples*/) const override
@@ -110,7 +116,8 @@ private:
     }
 
     kernels::CutAccumulator d_accumulator;
-    const long d_start, d_period, d_usual_length;
+    const long d_period;
+    long d_start = 0, d_usual_length = 1;
     bool d_ends = false;
     long d_length = 0;
     std::optional<std::vector<long>> d_listed;
@@ -118,18 +125,26 @@ private:
     long d_first = 0; ///< the burst's sample at the start of d_held
 };
 
+struct cut_and_accumulate_impl : hosted<cut_and_accumulate, cutter> {
+    using hosted::hosted;
+
+    void set_start(int start) override { worker()->set_start(start); }
+    void set_length(int length) override { worker()->set_length(length); }
+};
+
 } // namespace
 
 cut_and_accumulate::sptr cut_and_accumulate::make(
     int fft_size, int start, int length, int period, const port_settings& ports)
 {
-    return make_hosted<hosted<cut_and_accumulate, cutter>>(
+    auto block = make_hosted<cut_and_accumulate_impl>(
         "cut_and_accumulate",
         std::make_unique<cutter>(checked("fft_size", fft_size, 1, most_values),
-                                 start,
-                                 checked("length", length, 1, INT32_MAX),
                                  checked("period", period, 1, INT32_MAX)),
         ports);
+    block->set_start(start);
+    block->set_length(length);
+    return block;
 }
 
 } // namespace gr::relay

@@ -83,22 +83,27 @@ void processor_host::open_streams(const std::string& length_tag)
     for (std::size_t port = 0; port < shape.out.streams; ++port) {
         set_min_output_buffer(static_cast<int>(port), std::lround(2 * outputs));
     }
-    // GNU Radio sizes the buffer before a block by that block's output multiple. So it
-    // states a large one while buffers are made, and then takes any number of items.
     const double from_inputs = items_in(bytes, shape.in) * shape.rate;
     d_buffer_hint = static_cast<int>(std::clamp(from_inputs, 1.0, 2 * outputs));
-    set_output_multiple(d_buffer_hint);
+}
+
+/// GNU Radio sizes the buffer before a block by that block's output multiple. So it
+/// states a large one while buffers are made, and from start() on takes any number.
+bool processor_host::check_topology(int /*inputs*/, int outputs)
+{
+    long multiple = d_buffer_hint;
+    for (int port = 0; port < outputs; ++port) {
+        if (const long most = max_output_buffer(port); most > 0) {
+            multiple = std::clamp(most / 2, 1L, multiple); // the user's limit comes first
+        }
+    }
+    set_output_multiple(static_cast<int>(multiple));
+    return true;
 }
 
 bool processor_host::start()
 {
     set_output_multiple(1);
-    return true;
-}
-
-bool processor_host::stop()
-{
-    set_output_multiple(d_buffer_hint);
     return true;
 }
 

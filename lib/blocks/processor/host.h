@@ -28,8 +28,8 @@ public:
     std::string last_error() const override;
     void handle(const pmt::pmt_t& message) override;
 
+    bool check_topology(int inputs, int outputs) override;
     bool start() override;
-    bool stop() override;
     void forecast(int noutput_items, gr_vector_int& required) override;
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,

@@ -64,7 +64,9 @@ PYBIND11_MODULE(relaying_blocks, module)
             "length"_a = 124,
             "period"_a = 248,
             ports,
-            tag);
+            tag)
+        .setter("start", &cut_and_accumulate::set_start)
+        .setter("length", &cut_and_accumulate::set_length);
 
     const subcarrier_viterbi::settings usual;
     processor_class<subcarrier_viterbi>(

@@ -18,7 +18,7 @@ struct FrameHeader {
     static constexpr int max_kind = 3;
     static constexpr std::uint8_t everyone = 255;
 
-    std::uint8_t kind = 0; ///< 0 data, 1 control; 2 and 3 are free
+    std::uint8_t kind = 0; ///< 0 data, 1 control, 2 a stream's last data; 3 is free
     std::uint8_t sender = 0;
     std::uint8_t receiver = everyone;
     std::uint16_t sequence = 0;
