@@ -48,6 +48,8 @@ def signatures(item):
 
     The key ``*`` comes before the arguments that are keywords only.
     """
+    if hasattr(item, "model_rebuild"):  # a table of settings: its keys have a listing of their own
+        return []
     function = item.__init__ if isinstance(item, type) else item
     if function.__doc__ and not inspect.isfunction(function) and (found := _from_pybind(function)):
         return found

@@ -11,8 +11,8 @@ from gr_relay import paths
 from grc_programs import compiled, read, run_python
 
 FOLDER = paths.examples() / "blocks"
-ONE_WAY = {"active_subcarriers": 72, "path_loss_exponent": 0, "duplex": "half"}
-ONE_HOP = ONE_WAY | {"relay": "none", "direct_channel": "single"}
+ONE_WAY = {"path_loss_exponent": 0, "duplex": "half"}
+ONE_HOP = ONE_WAY | {"active_subcarriers": 72, "relay": "none", "direct_channel": "single"}
 DIAMOND = {"channel": "three-tap", "delay_b1": 0, "delay_b2": 0, "delay_2b": 132 + 4}
 SIMULATED = {
     "scfdma_cazac": ("one-way", ONE_HOP | {"waveform": "scfdma", "equalizer": "mmse"}),
@@ -30,7 +30,7 @@ def rayleigh_qpsk(snr_db):
 
 
 @cache
-def reference(name, snr_db):
+def reference(name, snr_db, precision):
     """Return SNRs around this one, and their bit error rates."""
     snrs = snr_db + np.array([-2.5, 0, 2.5])
     if name == "fbmc_link":
@@ -38,7 +38,8 @@ def reference(name, snr_db):
     if name == "df_relay":
         return snrs, 2 * rayleigh_qpsk(snrs) * (1 - rayleigh_qpsk(snrs))
     scheme, settings = SIMULATED[name]
-    result = gr_relay.simulate(scheme, snrs, settings, metrics="ber", precision=0.03, workers=1)
+    options = {"metrics": "ber", "precision": precision, "workers": 1}
+    result = gr_relay.simulate(scheme, snrs, settings, **options)
     return snrs, np.array(result["ber"])
 
 
@@ -48,12 +49,12 @@ def programs(tmp_path_factory):
     return {file.stem: program for file, program in made.items()}
 
 
-def loss_db(program, snr_db, csi, bits):
+def loss_db(program, snr_db, csi, bits, precision=0.03):
     """Return how much less SNR the reference needs for the error rate that the program prints."""
     printed = run_python(program.parent, program, "--snr-db", snr_db, "--csi", csi, "--bits", bits)
     counts = json.loads(printed.splitlines()[-1])
     assert counts["bits"] == bits
-    snrs, rates = reference(program.stem, snr_db)
+    snrs, rates = reference(program.stem, snr_db, precision)
     return snr_db - np.interp(-np.log(counts["errors"] / bits), -np.log(rates), snrs)
 
 
@@ -68,8 +69,9 @@ def test_the_error_rate_is_the_references(programs, name):
 @pytest.mark.parametrize("name", NAMES)
 def test_so_it_is_over_a_sweep(programs, name, snr_db):
     bits = 4_000_000 * (1 + snr_db // 3)
-    losses = {csi: loss_db(programs[name], snr_db, csi, bits) for csi in LIMITS_DB}
-    print(name, snr_db, {csi: round(loss, 2) for csi, loss in losses.items()})
+    precision = 0.005 + snr_db / 700  # where a curve is flat, a per cent is many dB
+    losses = {csi: loss_db(programs[name], snr_db, csi, bits, precision) for csi in LIMITS_DB}
+    print(name, snr_db, {csi: round(float(loss), 2) for csi, loss in losses.items()})
     assert [csi for csi, limit in LIMITS_DB.items() if not -0.5 < losses[csi] < limit] == []
 
 

@@ -90,4 +90,23 @@ private:
     std::map<std::string, std::atomic<std::uint64_t>> d_counts;
 };
 
+/// One that answers a frame with a frame.
+class frame_forwarder : public frame_processor
+{
+public:
+    frame_forwarder() : frame_processor(value_type::complex, value_type::complex, 1) {}
+
+    const stage_counters& stages() const { return d_stages; }
+
+    pmt::pmt_t refuse(metadata& meta, const pmt::pmt_t& vector) final
+    {
+        describe_nothing(meta);
+        describe_forwarding(meta, false, 0);
+        return processor::refuse(meta, vector);
+    }
+
+protected:
+    stage_counters d_stages;
+};
+
 } // namespace gr::relay

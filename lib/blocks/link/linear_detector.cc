@@ -1,4 +1,4 @@
-#include "blocks/processor/host.h"
+#include "blocks/link/equalizing.h"
 
 #include <gnuradio/relay/equalizers.h>
 #include <gnuradio/relay/kernels/linear_detector.h>
@@ -8,43 +8,27 @@ namespace {
 
 using kernels::Detector;
 
-class sender_separator : public processor
+class sender_separator : public equalizing
 {
 public:
     sender_separator(std::size_t antennas, std::size_t senders, std::size_t subcarriers)
-        : processor({ { value_type::complex, subcarriers, antennas },
-                      { value_type::complex, subcarriers, senders } }),
-          d_field{ antennas, senders, 1, subcarriers },
-          d_channel(antennas, senders, subcarriers), d_filters(d_field.size())
+        : equalizing({ { value_type::complex, subcarriers, antennas },
+                       { value_type::complex, subcarriers, senders } },
+                     { antennas, senders, subcarriers }),
+          d_field{ antennas, senders, 1, subcarriers }, d_filters(d_field.size())
     {
     }
 
-    void set_method(const std::string& method)
+    void set_method(const std::string& method) override
     {
-        require(method == "zf" || method == "mmse",
-                "method must be 'zf' or 'mmse', not '" + method + "'");
-        require(method == "mmse" || d_field.rows >= d_field.columns,
+        require(method != "zf" || d_field.rows >= d_field.columns,
                 "zero forcing needs as many antennas as senders; use method 'mmse'");
-        d_mmse = method == "mmse";
-        d_designed = false;
+        equalizing::set_method(method);
     }
 
-    channel_state* channel() override { return &d_channel; }
-    void read(note& next) override { d_channel.read(next); }
-
-    void begin(const processor_shape& /*shape*/,
-               std::optional<std::uint64_t> /*length*/) override
+private:
+    void filter(const items& in) override
     {
-        d_designed = false; // so that every burst says what is left in it
-    }
-
-    void push(const items& in) override
-    {
-        const span<const cf32> response = d_channel.response();
-        if (d_channel.take_change() || !d_designed) {
-            design(response);
-            d_designed = true;
-        }
         const std::size_t size = in.count * in.width;
         d_heard.clear();
         for (std::size_t antenna = 0; antenna < d_field.rows; ++antenna) {
@@ -60,16 +44,15 @@ public:
         }
     }
 
-private:
-    void design(span<const cf32> response)
+    void design(span<const cf32> response, span<const float> noise, bool mmse) override
     {
         // Without noise the MMSE filter is zero forcing, which this much leaves it as.
-        constexpr float least_noise = 1e-12F, unknown = 1e30F;
+        constexpr float least_noise = 1e-12F;
         const std::size_t width = d_field.subcarriers, antennas = d_field.rows;
         std::vector<cf32> covariance(antennas * antennas * width);
         for (std::size_t i = 0; i < antennas * width; ++i) {
             covariance[i / width * antennas * width + i] =
-                std::max(d_channel.noise()[i], least_noise);
+                std::max(noise[i], least_noise);
         }
         std::vector<float> left(d_field.columns * width);
         kernels::design_detector(d_filters,
@@ -77,7 +60,7 @@ private:
                                  response,
                                  covariance,
                                  d_field,
-                                 d_mmse ? Detector::mmse : Detector::zero_forcing);
+                                 mmse ? Detector::mmse : Detector::zero_forcing);
         for (float& sinr : left) {
             sinr = sinr > 0 ? 1 / sinr : unknown;
         }
@@ -88,15 +71,7 @@ private:
     }
 
     const kernels::MatrixField d_field;
-    channel_state d_channel;
-    bool d_mmse = false, d_designed = false;
     std::vector<cf32> d_filters, d_heard, d_found;
-};
-
-struct linear_detector_impl : hosted_reader<linear_detector, sender_separator> {
-    using hosted_reader::hosted_reader;
-
-    void set_method(const std::string& method) override { worker()->set_method(method); }
 };
 
 } // namespace
@@ -112,7 +87,8 @@ linear_detector::sptr linear_detector::make(int antennas,
         checked("senders", senders, 1, kernels::largest_detector),
         vectors_of(subcarriers, "subcarriers").width);
     worker->set_method(method);
-    return make_hosted<linear_detector_impl>("linear_detector", std::move(worker), ports);
+    return make_hosted<hosted_equalizing<linear_detector>>(
+        "linear_detector", std::move(worker), ports);
 }
 
 } // namespace gr::relay

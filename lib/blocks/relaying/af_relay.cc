@@ -7,26 +7,17 @@
 namespace gr::relay {
 namespace {
 
-class frame_amplifier : public frame_processor
+class frame_amplifier : public frame_forwarder
 {
 public:
     frame_amplifier(const kernels::FrameFormat& format,
                     const std::string& gain_mode,
                     bool forward_failed)
-        : frame_processor(value_type::complex, value_type::complex, 1),
-          d_forward_failed(forward_failed), d_relay(format, gain_mode)
+        : d_forward_failed(forward_failed), d_relay(format, gain_mode)
     {
     }
 
     void set_gain(double gain) { d_relay.set_gain(gain); }
-    const stage_counters& stages() const { return d_stages; }
-
-    pmt::pmt_t refuse(metadata& meta, const pmt::pmt_t& vector) override
-    {
-        describe_nothing(meta);
-        describe_forwarding(meta, false, 0);
-        return processor::refuse(meta, vector);
-    }
 
 private:
     void process(const burst& in) override
@@ -47,7 +38,6 @@ private:
 
     const bool d_forward_failed;
     kernels::AfRelay d_relay;
-    stage_counters d_stages;
 };
 
 class bare_amplifier : public burst_processor

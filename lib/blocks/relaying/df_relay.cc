@@ -8,27 +8,17 @@
 namespace gr::relay {
 namespace {
 
-class frame_regenerator : public frame_processor
+class frame_regenerator : public frame_forwarder
 {
 public:
     frame_regenerator(const kernels::FrameFormat& format,
                       double sample_rate,
                       const kernels::EqualizerSettings& equalizer,
                       bool forward_failed)
-        : frame_processor(value_type::complex, value_type::complex, 1),
-          d_sample_rate(checked_sample_rate(sample_rate)),
+        : d_sample_rate(checked_sample_rate(sample_rate)),
           d_forward_failed(forward_failed), d_receiver(format, equalizer),
           d_transmitter(format)
     {
-    }
-
-    const stage_counters& stages() const { return d_stages; }
-
-    pmt::pmt_t refuse(metadata& meta, const pmt::pmt_t& vector) override
-    {
-        describe_nothing(meta);
-        describe_forwarding(meta, false, 0);
-        return processor::refuse(meta, vector);
     }
 
 private:
@@ -56,7 +46,6 @@ private:
     const bool d_forward_failed;
     kernels::FrameReceiver d_receiver;
     kernels::FrameTransmitter d_transmitter;
-    stage_counters d_stages;
 };
 
 class symbol_regenerator : public processor

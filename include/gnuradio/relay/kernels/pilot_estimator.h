@@ -13,9 +13,8 @@ namespace gr::relay::kernels {
 ///     MMSE            H = P R (P R + v I)^-1 L
 ///
 /// R is the correlation between subcarriers of paths that lie anywhere in a window of
-/// delays (Edfors et al., "OFDM channel estimation by singular value decomposition"). The
-/// channel's power P and the variance v of L are measured: what such paths cannot explain
-/// is noise. Threads may share an object.
+/// delays. The channel's power P and the variance v of L are measured: what such paths
+/// cannot explain is noise. Threads may share an object.
 class PilotEstimator
 {
 public:
