@@ -88,7 +88,8 @@ metadata join(std::deque<note>& notes)
         }
         joined.set(key.name, vector_for(key, values));
         if (starts.back() > 0) {
-            joined.set(key.from, vector_of(std::vector<float>(starts.begin(), starts.end())));
+            joined.set(key.from,
+                       vector_of(std::vector<float>(starts.begin(), starts.end())));
         }
     }
     return joined;

@@ -18,10 +18,9 @@ using unlocked = py::call_guard<py::gil_scoped_release>;
 inline void begin_block_module()
 {
     py::module::import("gnuradio.gr");
-    // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature
     py::register_local_exception_translator([](std::exception_ptr thrown) {
         try {
-            std::rethrow_exception(thrown);
+            std::rethrow_exception(std::move(thrown));
         } catch (const std::invalid_argument& error) {
             const py::object kind =
                 py::module::import("gr_relay.errors").attr("InputError");
