@@ -13,6 +13,7 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_LINK_DEPENDS_NO_SHARED ON) # a change inside a library relinks no binding
 # The last two let complex products and square roots vectorise; NaN still propagates.
 add_compile_options(-Wall -Wextra -fno-math-errno
                     $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-fcx-limited-range>)

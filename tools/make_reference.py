@@ -12,12 +12,12 @@ from typing import Any
 import yaml
 
 from gr_relay.channel.settings import AirSettings, LinkSettings
-from gr_relay.key_reference import as_typed, describe_keys
-from gr_relay.phy.settings import FrameSettings
-from gr_relay.radio.settings import RadioSettings
+from gr_relay.phy.framing.settings import FrameSettings
 from gr_relay.scenario import load_scenario
+from gr_relay.scenario.radios import RadioSettings
 from gr_relay.schemes.registry import built_in_names
-from gr_relay.settings import Settings
+from gr_relay.support.key_reference import as_typed, describe_keys
+from gr_relay.support.settings import Settings
 
 ROOT = Path(__file__).resolve().parents[1]
 MARKER = "<!-- `make docs` writes everything below this line. -->\n"

@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TextIO
 
-from gr_relay.errors import InputError, RelayError
+from gr_relay.support.errors import InputError, RelayError
 from harness.row import Row
 
 Benchmark = Callable[[], Row | list[Row]]

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, field
 
-from gr_relay.errors import RunError
+from gr_relay.support.errors import RunError
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 import gr_relay
 from gr_relay.bindings.delay_diversity import Ends, viterbi
 from gr_relay.channel.fading import add_noise, complex_noise
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.waveforms.waveform import Values
 from harness import Row, check, cpu_seconds
 
 ROUNDS, SECONDS = 15, 0.3

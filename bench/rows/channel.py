@@ -92,8 +92,8 @@ def _air_cost(nodes: int) -> float:
     from gr_relay.air.server import Air
     from gr_relay.scenario import load_scenario
     from gr_relay.schemes import Scheme
-    from gr_relay.schemes.network import Link, Network, Station
-    from gr_relay.settings import Settings
+    from gr_relay.schemes.api.network import Link, Network, Station
+    from gr_relay.support.settings import Settings
 
     names = [f"node{index}" for index in range(nodes)]
     links = tuple(Link(a, b, delay_profile("eva")) for a, b in itertools.combinations(names, 2))

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.phy.waveform import Fbmc, Values
+from gr_relay.phy.waveforms.waveform import Fbmc, Values
 from harness import Row, check, cpu_seconds, load_driver
 
 OVERLAP = 4

@@ -18,9 +18,9 @@ import numpy as np
 
 import gr_relay
 from gr_relay.channel.fading import complex_noise
-from gr_relay.phy.format import WAVEFORMS, FrameFormat
-from gr_relay.phy.frames import FrameDetector, FrameReceiver, FrameTransmitter
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.framing.format import WAVEFORMS, FrameFormat
+from gr_relay.phy.framing.frames import FrameDetector, FrameReceiver, FrameTransmitter
+from gr_relay.phy.waveforms.waveform import Values
 from harness import Row, check, cpu_seconds, load_driver
 
 USED, FFT_SIZE, PREFIX = 72, 128, 32

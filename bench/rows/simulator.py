@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from gr_relay.errors import InputError
+from gr_relay.support.errors import InputError
 from harness import Row, check
 from harness.drivers import BUILT, ROOT
 

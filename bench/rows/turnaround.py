@@ -20,7 +20,7 @@ def _latencies(relay_kind: str) -> list[float]:
 
     import gr_relay
     from gr_relay.channel.fading import add_noise
-    from gr_relay.phy.frames import FrameReceiver, FrameTransmitter
+    from gr_relay.phy.framing.frames import FrameReceiver, FrameTransmitter
 
     frames = gr_relay.FrameFormat()
     burst = FrameTransmitter(frames).transmit(PACKET, "qpsk", "conv")

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gr_relay.bindings.delay_diversity import Ends, viterbi
 from gr_relay.channel.fading import add_noise
-from gr_relay.phy.constellation import Constellation
+from gr_relay.phy.coding.constellation import Constellation
 from harness import Row, check, cpu_seconds
 
 FRAMES, STEPS, SUBCARRIERS = 8, 128, 64

@@ -9,14 +9,18 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from gr_relay.support.moved import MOVED, MovedModules
+
+sys.meta_path.append(MovedModules())
+
 # An installation without pip brings the packages that the system lacks or has too old.
 if (_BUNDLED := Path(__file__).with_name("_bundled")).is_dir():
     sys.path.insert(0, str(_BUNDLED))
 
 _EXPORTS = {
     # Waveforms
-    "phy.waveform": ["Fbmc", "Ofdm", "Scfdma"],
-    "phy.cazac": ["CazacEstimator"],
+    "phy.waveforms.waveform": ["Fbmc", "Ofdm", "Scfdma"],
+    "phy.estimation.cazac": ["CazacEstimator"],
     "blocks.cazac": ["cazac_estimator"],
     "bindings.waveform_blocks": [
         "fbmc_modulator",
@@ -41,7 +45,7 @@ _EXPORTS = {
     ],
     "blocks.display": ["channel_display"],
     "blocks.ending": ["end_with"],
-    "phy.pilot_layout": ["PilotLayout"],
+    "phy.estimation.pilot_layout": ["PilotLayout"],
     #
     # Frames and relaying
     "bindings.frame_blocks": [
@@ -54,29 +58,29 @@ _EXPORTS = {
         "soft_combiner",
     ],
     "blocks.bursts": ["burst_receiver", "burst_transmitter"],
-    "phy.compute_forward": ["ComputeForward"],
+    "phy.relaying.compute_forward": ["ComputeForward"],
     "bindings.relaying_blocks": ["compute_forward", "cut_and_accumulate", "subcarrier_viterbi"],
-    "phy.constellation": ["Constellation"],
-    "phy.delay_diversity": ["TwoCopies", "cut_spectra"],
-    "phy.echo": ["EchoCanceller"],
-    "phy.echo_block": ["echo_canceller"],
-    "phy.estimator": ["ChannelEstimator"],
-    "phy.format": ["FrameFormat"],
-    "phy.frames": ["FrameDetector", "FrameReceiver", "FrameTransmitter"],
-    "phy.group_blocks": ["group_decoder", "inter_block_precoder", "subcarrier_grouper"],
-    "phy.groups": ["GroupCode"],
-    "phy.packet": ["PacketCodec"],
+    "phy.coding.constellation": ["Constellation"],
+    "phy.relaying.delay_diversity": ["TwoCopies", "cut_spectra"],
+    "phy.relaying.echo": ["EchoCanceller"],
+    "blocks.echo_block": ["echo_canceller"],
+    "phy.estimation.estimator": ["ChannelEstimator"],
+    "phy.framing.format": ["FrameFormat"],
+    "phy.framing.frames": ["FrameDetector", "FrameReceiver", "FrameTransmitter"],
+    "blocks.group_blocks": ["group_decoder", "inter_block_precoder", "subcarrier_grouper"],
+    "phy.relaying.groups": ["GroupCode"],
+    "phy.coding.packet": ["PacketCodec"],
     "phy.pdu": ["Pdu"],
-    "phy.space_time": ["InterferenceCanceller", "OrthogonalCode", "QuasiOrthogonalModem"],
-    "phy.space_time_blocks": [
+    "phy.antennas.space_time": ["InterferenceCanceller", "OrthogonalCode", "QuasiOrthogonalModem"],
+    "blocks.space_time_blocks": [
         "alamouti_combiner",
         "interference_canceller",
         "stbc_decoder",
         "stbc_encoder",
         "stbc_reencoder",
     ],
-    "phy.spreading": ["SpreadingCodes"],
-    "phy.spreading_blocks": [
+    "phy.relaying.spreading": ["SpreadingCodes"],
+    "blocks.spreading_blocks": [
         "mccdma_broadcast_precoder",
         "mccdma_combiner",
         "mccdma_despreader",
@@ -84,7 +88,7 @@ _EXPORTS = {
         "mccdma_spreader",
         "pnc_demapper",
     ],
-    "phy.xor_blocks": ["xor_decoder", "xor_encoder"],
+    "blocks.xor_blocks": ["xor_decoder", "xor_encoder"],
     #
     # Channel and virtual air
     "air.server": ["Air", "virtual_air"],
@@ -111,18 +115,33 @@ _EXPORTS = {
     "node.flowgraph": ["NodeFlowgraph", "whole_node"],
     "node.front_ends": ["role_stage", "slot_receiver", "slot_transmitter"],
     "node.job": ["Job"],
-    "node.launcher": ["launch"],
+    "network.launcher": ["launch"],
     "node.node": ["Node"],
     "node.slot_clock": ["slot_clock"],
-    "phy.pdu_function": ["pdu_function"],
+    "blocks.pdu_function": ["pdu_function"],
     #
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
+_MODULE_OF |= {
+    line[6:].split("(")[0]: f"bindings.{stub.stem}"
+    for stub in (Path(__file__).parent / "bindings/__init__.py")
+    .resolve()
+    .parent.glob("*_blocks.pyi")
+    if stub.stem
+    not in [
+        f"{n}_blocks"
+        for n in ["radio", "pdu", "air", "frame", "link", "relaying", "slot", "waveform"]
+    ]
+    for line in stub.read_text().splitlines()
+    if line.startswith("class ") and line[6].islower()
+}
 
 __all__ = sorted(_MODULE_OF)
 
 
 def __getattr__(name: str) -> Any:
+    if name in MOVED:
+        return import_module(f"{__name__}.{name}")
     if name not in _MODULE_OF:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)

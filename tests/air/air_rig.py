@@ -10,11 +10,11 @@ import numpy as np
 from gr_relay.air.server import Air
 from gr_relay.bindings.air import Client, Role
 from gr_relay.channel.profiles import delay_profile
-from gr_relay.levels import NOISE_POWER, NOMINAL_AMPLITUDE
 from gr_relay.scenario import load_scenario
 from gr_relay.schemes import Scheme
-from gr_relay.schemes.network import Link, Network, Station
-from gr_relay.settings import Settings
+from gr_relay.schemes.api.network import Link, Network, Station
+from gr_relay.support.levels import NOISE_POWER, NOMINAL_AMPLITUDE
+from gr_relay.support.settings import Settings
 
 RATE = 1.92e6
 TURNAROUND = 38_400

@@ -11,8 +11,8 @@ from air_rig import CLEAN, PACED, PATIENCE, RATE, join, read, running, scenario_
 from gr_relay.air.keys import create_key
 from gr_relay.air.server import Air
 from gr_relay.bindings.air import AirError, Client, Role
-from gr_relay.errors import InputError
-from gr_relay.schemes.network import Station
+from gr_relay.schemes.api.network import Station
+from gr_relay.support.errors import InputError
 
 HELLO, BURST, PROMISE, TAKEN, BYE, WELCOME, SAMPLES, STATUS, END = 1, 2, 3, 4, 5, 16, 17, 18, 19
 HEADER = struct.Struct("<4sHBBqq")

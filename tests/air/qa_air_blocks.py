@@ -21,7 +21,7 @@ from gnuradio import blocks, gr
 
 import gr_relay
 from gr_relay.bindings.air import Role
-from gr_relay.schemes.network import Station
+from gr_relay.schemes.api.network import Station
 
 
 def tag(offset, key, value):

@@ -8,7 +8,7 @@ import pytest
 from air_rig import CLEAN, PATIENCE, TURNAROUND, join, link, noise, play, read, running, scenario_of
 
 from gr_relay.bindings.air import AirError, Client, Role
-from gr_relay.errors import RunError
+from gr_relay.support.errors import RunError
 
 NAMES = ("a", "b", "c")
 ROUND, ROUNDS = 9000, 30

@@ -5,8 +5,8 @@ import pytest
 from air_rig import CLEAN, RATE, UNIT_GAIN_DB, link, noise, play, scenario_of
 
 from gr_relay.channel.profiles import DelayProfile, delay_profile
-from gr_relay.levels import NOISE_POWER, NOMINAL_AMPLITUDE
-from gr_relay.schemes.network import Station
+from gr_relay.schemes.api.network import Station
+from gr_relay.support.levels import NOISE_POWER, NOMINAL_AMPLITUDE
 
 QUIET = {"air.phase_noise": 0, "air.drift": 0}
 

@@ -25,7 +25,7 @@ from air_rig import (
 
 import gr_relay
 from gr_relay.bindings.air import AirError, Client, Role
-from gr_relay.errors import RunError
+from gr_relay.support.errors import RunError
 
 NODE = """
 import sys

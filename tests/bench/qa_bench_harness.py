@@ -10,7 +10,7 @@ import pytest
 
 ROWS = """
 import os
-from gr_relay.errors import InputError
+from gr_relay.support.errors import InputError
 from harness import Row
 
 def chatty():

@@ -5,8 +5,8 @@ import pytest
 
 from gr_relay.channel.profiles import delay_profile
 from gr_relay.channel.settings import AirSettings, LinkSettings
-from gr_relay.errors import InputError
 from gr_relay.scenario import load_scenario
+from gr_relay.support.errors import InputError
 
 PLAIN = "delay (ns),power (dB)\n0,0\n310.5,-1.5\n1090,-10\n"
 

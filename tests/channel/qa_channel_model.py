@@ -7,8 +7,8 @@ from scipy import special, stats
 from gr_relay.bindings.channel import gaussian_noise
 from gr_relay.channel import fading
 from gr_relay.channel.profiles import DelayProfile, delay_profile
-from gr_relay.errors import InputError
-from gr_relay.vector_targets import vector_target, vector_targets
+from gr_relay.support.errors import InputError
+from gr_relay.support.vector_targets import vector_target, vector_targets
 
 
 @pytest.fixture

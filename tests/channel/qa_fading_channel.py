@@ -7,7 +7,7 @@ from scipy import special
 
 import gr_relay
 from gr_relay.channel.fading import complex_noise
-from gr_relay.vector_targets import vector_target, vector_targets
+from gr_relay.support.vector_targets import vector_target, vector_targets
 
 
 def through(block, samples, max_items=100_000):

@@ -13,8 +13,8 @@ from gnuradio.grc.core import Constants
 from gnuradio.grc.core.platform import Platform
 
 import gr_relay
-from gr_relay import paths
 from gr_relay.cli.main import command_names
+from gr_relay.support import paths
 from network_runs import command, sets
 
 REQUIRED, UNPRINTABLE = "<required>", "<object>"

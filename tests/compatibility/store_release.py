@@ -23,8 +23,8 @@ import offered
 from gnuradio import blocks, gr
 
 import gr_relay
-from gr_relay import paths
 from gr_relay.schemes.registry import built_in_names
+from gr_relay.support import paths
 from network_runs import command
 
 COMMANDS = ("decode", "measure", "run", "schemes", "simulate")

@@ -6,9 +6,9 @@ import pytest
 from gnuradio import blocks, gr
 
 import gr_relay
-from gr_relay.errors import InputError
-from gr_relay.phy.echo import EchoCanceller, fit_taps
 from gr_relay.phy.pdu import Pdu
+from gr_relay.phy.relaying.echo import EchoCanceller, fit_taps
+from gr_relay.support.errors import InputError
 from waiting import wait_until
 
 SIZE, WINDOW = 16_000, 16_384

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from frame_rig import EVA, FLAT, RATE, draw_paths, noisy, response, through, turned
 
-from gr_relay.phy.format import WAVEFORMS, FrameFormat
-from gr_relay.phy.frames import FrameReceiver, FrameTransmitter, af_gain
-from gr_relay.phy.packet import PacketCodec
+from gr_relay.phy.coding.packet import PacketCodec
+from gr_relay.phy.framing.format import WAVEFORMS, FrameFormat
+from gr_relay.phy.framing.frames import FrameReceiver, FrameTransmitter, af_gain
 
 TONES = np.arange(-36, 36) / 128
 erfc = np.vectorize(math.erfc)

@@ -7,7 +7,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
-from gr_relay.phy.frames import FrameDetector, FrameReceiver
+from gr_relay.phy.framing.frames import FrameDetector, FrameReceiver
 from gr_relay.phy.pdu import Pdu
 
 RATE = 1.92e6

@@ -3,8 +3,8 @@ import pytest
 
 import gr_relay
 from gr_relay import Pdu
-from gr_relay.errors import InputError
-from gr_relay.phy.cazac import CazacEstimator, lte_base_sequence, zadoff_chu
+from gr_relay.phy.estimation.cazac import CazacEstimator, lte_base_sequence, zadoff_chu
+from gr_relay.support.errors import InputError
 from pdu_answers import answers
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from frame_rig import ETU, draw_paths, noise, response
 
-from gr_relay.errors import InputError
-from gr_relay.phy.estimator import ChannelEstimator
+from gr_relay.phy.estimation.estimator import ChannelEstimator
+from gr_relay.support.errors import InputError
 
 TONES = np.arange(-36, 36)
 

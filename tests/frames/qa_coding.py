@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from gnuradio import blocks, fec, gr
 
-from gr_relay.errors import InputError
-from gr_relay.phy.constellation import MODULATIONS, Constellation
-from gr_relay.phy.packet import CODES, PacketCodec, convolutional_encode, viterbi_decode
-from gr_relay.vector_targets import vector_target, vector_targets
+from gr_relay.phy.coding.constellation import MODULATIONS, Constellation
+from gr_relay.phy.coding.packet import CODES, PacketCodec, convolutional_encode, viterbi_decode
+from gr_relay.support.errors import InputError
+from gr_relay.support.vector_targets import vector_target, vector_targets
 
 # GNU Radio writes the generators 133 and 171 with their bits reversed.
 STOCK_GENERATORS = [109, 79]

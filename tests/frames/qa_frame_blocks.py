@@ -7,8 +7,8 @@ from frame_rig import RATE, answers, noise, noisy, post, stored, turned
 from gnuradio import blocks, gr
 
 import gr_relay
-from gr_relay.phy.format import WAVEFORMS, FrameFormat
-from gr_relay.phy.frames import FrameReceiver, FrameTransmitter
+from gr_relay.phy.framing.format import WAVEFORMS, FrameFormat
+from gr_relay.phy.framing.frames import FrameReceiver, FrameTransmitter
 from gr_relay.phy.pdu import Pdu
 
 FORMAT = FrameFormat()

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from frame_rig import noise, noisy, receive_all, turned
 
-from gr_relay.phy.format import WAVEFORMS, FrameFormat
-from gr_relay.phy.frames import FrameDetector, FrameReceiver, FrameTransmitter
+from gr_relay.phy.framing.format import WAVEFORMS, FrameFormat
+from gr_relay.phy.framing.frames import FrameDetector, FrameReceiver, FrameTransmitter
 
 each_waveform = pytest.mark.parametrize(
     "format", [FrameFormat(w) for w in WAVEFORMS], ids=WAVEFORMS

@@ -5,8 +5,8 @@ import pytest
 from fading_loss import loss_db, qpsk_error_rate
 from frame_rig import EVA, FLAT, noisy, receive_all, turned
 
-from gr_relay.phy.format import WAVEFORMS, FrameFormat
-from gr_relay.phy.frames import FrameTransmitter
+from gr_relay.phy.framing.format import WAVEFORMS, FrameFormat
+from gr_relay.phy.framing.frames import FrameTransmitter
 
 
 @pytest.mark.parametrize("waveform", WAVEFORMS)

@@ -6,10 +6,10 @@ import pickle
 import numpy as np
 import pytest
 
-from gr_relay.errors import InputError
-from gr_relay.phy.format import WAVEFORMS, FrameFormat
-from gr_relay.phy.frames import FrameDetector, FrameReceiver, FrameTransmitter
-from gr_relay.phy.packet import PacketCodec, convolutional_encode
+from gr_relay.phy.coding.packet import PacketCodec, convolutional_encode
+from gr_relay.phy.framing.format import WAVEFORMS, FrameFormat
+from gr_relay.phy.framing.frames import FrameDetector, FrameReceiver, FrameTransmitter
+from gr_relay.support.errors import InputError
 
 
 def xorshift(state):

@@ -16,10 +16,10 @@ from frame_rig import (
     turned,
 )
 
-from gr_relay.phy.constellation import MODULATIONS
-from gr_relay.phy.format import WAVEFORMS, FrameFormat
-from gr_relay.phy.frames import FrameReceiver, FrameTransmitter, Header
-from gr_relay.phy.packet import CODES, PacketCodec
+from gr_relay.phy.coding.constellation import MODULATIONS
+from gr_relay.phy.coding.packet import CODES, PacketCodec
+from gr_relay.phy.framing.format import WAVEFORMS, FrameFormat
+from gr_relay.phy.framing.frames import FrameReceiver, FrameTransmitter, Header
 
 each_waveform = pytest.mark.parametrize(
     "format", [FrameFormat(w) for w in WAVEFORMS], ids=WAVEFORMS

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import gr_relay
 from gr_relay import Pdu
-from gr_relay.errors import InputError
-from gr_relay.phy.xor import HEADER_BYTES, coded_bytes, xor_decode, xor_encode
+from gr_relay.phy.coding.xor import HEADER_BYTES, coded_bytes, xor_decode, xor_encode
+from gr_relay.support.errors import InputError
 from pdu_answers import answers
 from waiting import wait_until
 

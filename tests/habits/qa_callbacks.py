@@ -11,7 +11,7 @@ from usable_pdus import make, usable, values
 
 import gr_relay
 from gr_relay import Pdu
-from gr_relay.phy.xor import xor_encode
+from gr_relay.phy.coding.xor import xor_encode
 from waiting import wait_until
 
 CHANGES = [

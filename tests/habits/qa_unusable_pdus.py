@@ -9,7 +9,7 @@ from usable_pdus import NAMES, make, usable, values
 
 import gr_relay
 from gr_relay import Pdu
-from gr_relay.phy.xor import xor_encode
+from gr_relay.phy.coding.xor import xor_encode
 
 WITH_METADATA = [name for name in NAMES if usable(name).meta]
 LARGEST = pmt.from_uint64(2**64 - 1)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import gr_relay
-from gr_relay.errors import InputError
+from gr_relay.support.errors import InputError
 
 WORDS = ["two", [1, 2], 1j]
 NOT_A_COUNT = [*WORDS, None, 2.5, -1, math.nan, math.inf]

@@ -4,7 +4,7 @@ import numpy as np
 
 import gr_relay
 from gr_relay import Pdu
-from gr_relay.phy.xor import xor_encode
+from gr_relay.phy.coding.xor import xor_encode
 
 CODES = gr_relay.SpreadingCodes(groups=2)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gr_relay
-from gr_relay import paths
+from gr_relay.support import paths
 from grc_programs import compiled, read, run_python
 
 FOLDER = paths.examples() / "blocks"

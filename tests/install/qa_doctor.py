@@ -7,9 +7,9 @@ import sys
 
 import pytest
 
-from gr_relay import paths
 from gr_relay.cli import diagnosis
 from gr_relay.cli.main import main
+from gr_relay.support import paths
 
 
 @pytest.fixture

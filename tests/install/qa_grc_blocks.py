@@ -14,7 +14,7 @@ from gnuradio.grc.core import Constants, schema_checker
 from gnuradio.grc.core.platform import Platform
 
 import gr_relay
-from gr_relay import paths
+from gr_relay.support import paths
 from netns import in_namespace
 
 FILES = sorted(paths.grc_blocks().glob("*.yml"))

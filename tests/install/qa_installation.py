@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from gr_relay import paths
+from gr_relay.support import paths
 
 pytestmark = [pytest.mark.acceptance, pytest.mark.timeout(3600)]
 

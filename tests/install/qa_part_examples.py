@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from gr_relay import paths
+from gr_relay.support import paths
 from grc_programs import compiled, run_python
 
 PACKETS = 40

@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from gr_relay import paths
+from gr_relay.support import paths
 from grc_programs import compiled, headless
 from netns import in_namespace
 from network_runs import GR_RELAY, processes, random_files, sets

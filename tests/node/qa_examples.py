@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import gr_relay
-from gr_relay import paths
 from gr_relay.cli.commands.grc import environment
 from gr_relay.schemes.registry import find_scheme, scheme_names
+from gr_relay.support import paths
 from grc_programs import compiled, read
 from network_runs import GR_RELAY, ending, measure, processes, random_files, sets, transfer
 

@@ -4,7 +4,7 @@ import pytest
 from scipy.special import erfc
 
 import gr_relay
-from gr_relay.schemes.figures import Curve
+from gr_relay.schemes.api.figures import Curve
 from network_runs import command, measure
 
 EQUAL_HOPS = "path_loss_exponent=0"

@@ -4,11 +4,11 @@ import signal
 
 import pytest
 
-from gr_relay.errors import InputError, RunError
 from gr_relay.node.control_frame import FlowState
 from gr_relay.node.payloads.datagrams import QUEUE_LENGTH, DatagramSource
 from gr_relay.node.payloads.files import FileSource, check_sendable, check_writable
 from gr_relay.node.payloads.inbox import Inbox
+from gr_relay.support.errors import InputError, RunError
 
 
 def messages_of(path, content):

@@ -8,9 +8,9 @@ import pytest
 
 import gr_relay
 from gr_relay import Job, Node, Pdu
-from gr_relay.errors import RunError
 from gr_relay.node.arq import HEADER
 from gr_relay.node.control_frame import Ack, ControlFrame, FlowState, PeerNews
+from gr_relay.support.errors import RunError
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 10))
 

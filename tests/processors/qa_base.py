@@ -7,7 +7,7 @@ from gnuradio import blocks, digital, gr
 
 import gr_relay
 from gr_relay import Pdu
-from gr_relay.errors import InputError
+from gr_relay.support.errors import InputError
 from pdu_answers import answers
 from streams import as_pmt, gaussian, random_bits, run, source_of
 from waiting import wait_until

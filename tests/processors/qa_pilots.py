@@ -6,8 +6,8 @@ import pytest
 import gr_relay
 from gr_relay.bindings.link_blocks import channel_response
 from gr_relay.channel.fading import frequency_response
-from gr_relay.phy import equalizer
-from gr_relay.phy.cazac import zadoff_chu
+from gr_relay.phy.estimation.cazac import zadoff_chu
+from gr_relay.phy.waveforms import equalizer
 from streams import gaussian, run, run_ports
 
 USED = range(-36, 36)

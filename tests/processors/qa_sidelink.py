@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import gr_relay
-from gr_relay.phy.cazac import lte_base_sequence
+from gr_relay.phy.estimation.cazac import lte_base_sequence
 from streams import gaussian, run
 
 

@@ -8,10 +8,10 @@ from radio_rig import burst_player, message_tap, node
 import gr_relay
 from air.air_rig import until
 from gr_relay.bindings.radio_blocks import usrp_rx_monitor, usrp_timeline, usrp_tx_monitor
-from gr_relay.errors import InputError
 from gr_relay.radio.advice import explain_counters
 from gr_relay.radio.port import check_port
-from gr_relay.radio.settings import RadioSettings
+from gr_relay.scenario.radios import RadioSettings
+from gr_relay.support.errors import InputError
 from netns import in_namespace
 
 HARDWARE = {"kind": "usrp", "frequency": 2.45e9, "args": "type=relay_virtual"}

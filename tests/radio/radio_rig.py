@@ -10,11 +10,11 @@ from gnuradio import blocks, gr
 
 import gr_relay
 from air.air_rig import CLEAN, RATE, TURNAROUND, join, running, scenario_of, until
-from gr_relay import paths
 from gr_relay.bindings.air import Role
 from gr_relay.radio.port import RadioPort
-from gr_relay.radio.settings import RadioSettings
-from gr_relay.schemes.network import Station
+from gr_relay.scenario.radios import RadioSettings
+from gr_relay.schemes.api.network import Station
+from gr_relay.support import paths
 
 WITH_PLUG_IN = os.environ | {"UHD_MODULE_PATH": str(paths.uhd_module())}
 NOISE = 6e-3

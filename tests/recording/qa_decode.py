@@ -15,7 +15,7 @@ from recorded_air import CFO_HZ, PAYLOADS, RATE, STARTS, air, decode, payloads, 
 
 from gr_relay import open_recording
 from gr_relay.cli.main import main
-from gr_relay.phy.format import FrameFormat
+from gr_relay.phy.framing.format import FrameFormat
 
 AIR = air()
 DATATYPES = ["ci8", "cu8"] + [

@@ -13,8 +13,8 @@ from gnuradio import blocks, gr
 from recorded_air import LENGTH, PAYLOADS, RATE, STARTS, air, decode, payloads, stored, write_pair
 
 import gr_relay
-from gr_relay.errors import InputError
-from gr_relay.phy.format import FrameFormat
+from gr_relay.phy.framing.format import FrameFormat
+from gr_relay.support.errors import InputError
 
 AIR = air()
 EPOCH = 1_800_000_000

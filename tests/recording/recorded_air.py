@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from gr_relay.cli.main import main
-from gr_relay.phy.format import FrameFormat
-from gr_relay.phy.frames import FrameTransmitter
+from gr_relay.phy.framing.format import FrameFormat
+from gr_relay.phy.framing.frames import FrameTransmitter
 
 RATE = 1.92e6
 STARTS = (1000, 9000, 17000)

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from gr_relay.channel.profiles import delay_profile
 from gr_relay.schemes import Flow, Link, Network, Scheme, Slot, Station
-from gr_relay.settings import Settings, Switch
+from gr_relay.support.settings import Settings, Switch
 
 
 class ChainSettings(Settings):

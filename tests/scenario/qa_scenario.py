@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from gr_relay.errors import InputError
 from gr_relay.scenario import Scenario, load_scenario, parse_snr_points
+from gr_relay.support.errors import InputError
 
 CHAIN = Path(__file__).with_name("chain_scheme.py")
 HEAD = 'scheme = "chain_scheme.py"\n'

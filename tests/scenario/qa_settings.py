@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pydantic import Field, model_validator
 
-from gr_relay.settings import (
+from gr_relay.support.settings import (
     Decibels,
     Frequency,
     Hertz,

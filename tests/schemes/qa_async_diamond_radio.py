@@ -6,12 +6,12 @@ import pytest
 import gr_relay
 from gr_relay import Pdu, load_scenario
 from gr_relay.channel.fading import add_noise, convolve, draw_taps
-from gr_relay.errors import InputError
 from gr_relay.schemes.async_diamond.amplifier import Amplifier
 from gr_relay.schemes.async_diamond.hops import excerpt
 from gr_relay.schemes.async_diamond.layout import Layout
 from gr_relay.schemes.async_diamond.receiver import Decoder, EchoRemover, Survey
 from gr_relay.schemes.async_diamond.settings import PROFILES
+from gr_relay.support.errors import InputError
 from network_runs import counters, transfer
 from pdu_answers import answers
 

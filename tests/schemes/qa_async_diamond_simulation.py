@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from gr_relay.errors import InputError
+from gr_relay.schemes.api.simulation import BER, random_labels
 from gr_relay.schemes.async_diamond import theory
 from gr_relay.schemes.async_diamond.exchange import DelayTolerant
 from gr_relay.schemes.async_diamond.hops import Hop
 from gr_relay.schemes.async_diamond.settings import DiamondSettings
 from gr_relay.schemes.async_diamond.simulation import DiamondSimulation
 from gr_relay.schemes.async_diamond.timing import align
-from gr_relay.schemes.simulation import BER, random_labels
+from gr_relay.support.errors import InputError
 
 NO_NOISE = 200
 SMALL = {"channel": "three-tap", "subcarriers": 8, "blocks": 6}

@@ -5,10 +5,10 @@ import pytest
 
 from gr_relay import Pdu, load_scenario
 from gr_relay.channel.fading import add_noise, convolve
-from gr_relay.errors import InputError
 from gr_relay.schemes.coop_ofdma.base_stages import BaseStages
 from gr_relay.schemes.coop_ofdma.layout import Layout
 from gr_relay.schemes.coop_ofdma.user_stages import UserStages
+from gr_relay.support.errors import InputError
 from network_runs import counters, measure, transfer
 from reference_values import estimate
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from gr_relay.channel.fading import complex_noise
-from gr_relay.errors import InputError
 from gr_relay.schemes.coop_ofdma.allocation import allocate, group_energies
 from gr_relay.schemes.coop_ofdma.equations import whitened
 from gr_relay.schemes.coop_ofdma.settings import CoopOfdmaSettings
 from gr_relay.schemes.coop_ofdma.simulation import CoopOfdmaSimulation
 from gr_relay.schemes.coop_ofdma.theory import bit_error_rate
 from gr_relay.sim.lab import settings_from
+from gr_relay.support.errors import InputError
 from reference_values import estimate
 
 NO_FADES = "fades_strong=0 fades_weak=0"

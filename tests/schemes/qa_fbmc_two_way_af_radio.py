@@ -5,10 +5,10 @@ import pytest
 
 import gr_relay
 from gr_relay.channel.fading import add_noise
-from gr_relay.errors import InputError
-from gr_relay.phy.echo import EchoCanceller
 from gr_relay.phy.pdu import Pdu
+from gr_relay.phy.relaying.echo import EchoCanceller
 from gr_relay.schemes.fbmc_two_way_af.modem import Amplifier, Detector, Modem
+from gr_relay.support.errors import InputError
 from network_runs import counters, measure, transfer
 from reference_values import estimate
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
-from gr_relay.errors import InputError
+from gr_relay.schemes.api.simulation import BER
 from gr_relay.schemes.fbmc_two_way_af.processing import refine
 from gr_relay.schemes.fbmc_two_way_af.settings import MULTI_TAP, TwoWayAfSettings
 from gr_relay.schemes.fbmc_two_way_af.theory import closed_forms
-from gr_relay.schemes.simulation import BER
 from gr_relay.sim.lab import settings_from
+from gr_relay.support.errors import InputError
 from reference_values import estimate
 
 SCHEME, KNOWN = "fbmc-two-way-af", "coding=none csi=perfect"

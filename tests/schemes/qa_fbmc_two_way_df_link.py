@@ -5,15 +5,15 @@ import pytest
 
 from gr_relay import load_scenario
 from gr_relay.channel.fading import add_noise, convolve, draw_taps
-from gr_relay.errors import InputError
-from gr_relay.phy.multitap import Paths
 from gr_relay.phy.pdu import Pdu
-from gr_relay.schemes.error_rates import q_function
+from gr_relay.phy.waveforms.multitap import Paths
+from gr_relay.schemes.api.error_rates import q_function
 from gr_relay.schemes.fbmc_two_way_df import TwoWayDfSettings
 from gr_relay.schemes.fbmc_two_way_df.burst import Arrival, Heard, through
 from gr_relay.schemes.fbmc_two_way_df.link import TwoWayLink
 from gr_relay.schemes.fbmc_two_way_df.stages import Stages
 from gr_relay.schemes.fbmc_two_way_df.uplink import CANCELLED, REPORT_BYTES
+from gr_relay.support.errors import InputError
 from network_runs import counters, measure, transfer
 from reference_values import estimate
 

@@ -6,14 +6,14 @@ from scipy.optimize import brentq, minimize
 from scipy.special import exp1
 
 from gr_relay.channel.fading import complex_noise, convolve
-from gr_relay.errors import InputError
-from gr_relay.phy.multitap import Paths
-from gr_relay.phy.waveform import Ofdm
+from gr_relay.phy.waveforms.multitap import Paths
+from gr_relay.phy.waveforms.waveform import Ofdm
 from gr_relay.schemes.fbmc_two_way_df import TwoWayDfSettings, TwoWayDfSimulation
 from gr_relay.schemes.fbmc_two_way_df.ofdm import ofdm_powers
 from gr_relay.schemes.fbmc_two_way_df.rates import Phase, common_rate
 from gr_relay.schemes.fbmc_two_way_df.theory import flat_rate
 from gr_relay.schemes.fbmc_two_way_df.uplink import CANCELLED, successive_powers
+from gr_relay.support.errors import InputError
 from reference_values import estimate
 
 

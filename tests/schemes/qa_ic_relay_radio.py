@@ -6,8 +6,8 @@ import pytest
 import gr_relay
 from gr_relay import Pdu
 from gr_relay.channel.fading import add_noise, complex_noise, convolve
-from gr_relay.errors import InputError
 from gr_relay.schemes.ic_relay.stages import FORMAT, SUBCARRIERS, Hop
+from gr_relay.support.errors import InputError
 from network_runs import measure, transfer
 from reference_values import estimate
 

@@ -7,11 +7,11 @@ import pytest
 
 from gr_relay import Pdu, load_scenario
 from gr_relay.channel.fading import complex_noise, convolve, frequency_response
-from gr_relay.errors import InputError
 from gr_relay.phy.feedback import Report
+from gr_relay.schemes.api.role import Seat
 from gr_relay.schemes.mccdma_two_way.layout import BROADCAST, FFT_SIZE, UPLINK, Layout
 from gr_relay.schemes.mccdma_two_way.prediction import TrendPredictor
-from gr_relay.schemes.role import Seat
+from gr_relay.support.errors import InputError
 from network_runs import counters, measure, transfer
 from pdu_answers import answers
 from reference_values import estimate

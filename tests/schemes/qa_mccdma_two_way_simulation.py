@@ -6,12 +6,12 @@ from scipy.integrate import quad
 from threadpoolctl import threadpool_limits
 
 from gr_relay.channel.fading import complex_noise
-from gr_relay.errors import InputError
 from gr_relay.scenario import load_scenario
-from gr_relay.schemes.error_rates import q_function
+from gr_relay.schemes.api.error_rates import q_function
+from gr_relay.schemes.api.simulation import random_labels
 from gr_relay.schemes.mccdma_two_way import theory
 from gr_relay.schemes.mccdma_two_way.exchanges import AlignedExchange, ZeroForcingExchange
-from gr_relay.schemes.simulation import random_labels
+from gr_relay.support.errors import InputError
 from reference_values import estimate
 
 SCHEME = "mccdma-two-way"

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from gr_relay.channel.fading import complex_noise
-from gr_relay.errors import InputError
-from gr_relay.phy.detectors import apply_matrices
+from gr_relay.phy.antennas.detectors import apply_matrices
+from gr_relay.schemes.api.simulation import BER, RATE
 from gr_relay.schemes.mimo_multihop import processing
 from gr_relay.schemes.mimo_multihop.settings import MimoSettings
 from gr_relay.schemes.mimo_multihop.simulation import MimoSimulation
-from gr_relay.schemes.simulation import BER, RATE
 from gr_relay.sim.lab import settings_from
+from gr_relay.support.errors import InputError
 from reference_values import estimate
 
 

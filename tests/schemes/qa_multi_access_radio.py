@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from gr_relay.channel.fading import add_noise
-from gr_relay.errors import InputError
-from gr_relay.phy.compute_forward import ComputeForward
+from gr_relay.phy.framing.settings import FrameSettings
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.settings import FrameSettings
+from gr_relay.phy.relaying.compute_forward import ComputeForward
 from gr_relay.scenario import load_scenario
 from gr_relay.schemes.multi_access import stages
 from gr_relay.schemes.multi_access.settings import MultiAccessSettings
 from gr_relay.sim.lab import settings_from
+from gr_relay.support.errors import InputError
 from network_runs import counters, measure, transfer
 
 LEAD = 128

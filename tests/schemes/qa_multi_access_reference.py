@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from gr_relay.errors import InputError
+from gr_relay.schemes.api.simulation import BER
 from gr_relay.schemes.multi_access.settings import MultiAccessSettings
 from gr_relay.schemes.multi_access.simulation import MultiAccessSimulation
-from gr_relay.schemes.simulation import BER
 from gr_relay.sim.lab import settings_from
+from gr_relay.support.errors import InputError
 from reference_values import estimate, reference_test
 
 FLAT = "waveform=ofdm channel=rayleigh active_subcarriers=2"

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from gr_relay.errors import InputError
 from gr_relay.scenario import load_scenario
 from gr_relay.schemes.scfdma_two_way import subframes
 from gr_relay.schemes.scfdma_two_way.settings import ScfdmaSettings
 from gr_relay.schemes.scfdma_two_way.simulation import Hop
 from gr_relay.schemes.scfdma_two_way.theory import closed_forms
 from gr_relay.sim.lab import settings_from
+from gr_relay.support.errors import InputError
 from reference_values import estimate
 
 NAME = "scfdma-two-way"

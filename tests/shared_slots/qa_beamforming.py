@@ -5,8 +5,8 @@ import pytest
 from scipy.linalg import null_space
 
 from gr_relay.channel.fading import complex_noise
-from gr_relay.errors import InputError
-from gr_relay.phy.beamforming import decoders, precoders
+from gr_relay.phy.antennas.beamforming import decoders, precoders
+from gr_relay.support.errors import InputError
 
 NOISE = 0.05
 VARIANTS = ["cbf", "zf", "svd", "inversion"]

@@ -8,9 +8,9 @@ import pytest
 
 import gr_relay
 from gr_relay.channel.fading import add_noise
-from gr_relay.errors import InputError
-from gr_relay.phy.compute_forward import ComputeForward
 from gr_relay.phy.pdu import Pdu
+from gr_relay.phy.relaying.compute_forward import ComputeForward
+from gr_relay.support.errors import InputError
 from pdu_answers import answers
 
 LEVELS = {"qpsk": np.array([-1, 1]) / np.sqrt(2), "16qam": np.array([-3, -1, 1, 3]) / np.sqrt(10)}

@@ -8,7 +8,7 @@ import pytest
 import gr_relay
 from gr_relay import GroupCode, Pdu
 from gr_relay.channel.fading import complex_noise
-from gr_relay.errors import InputError
+from gr_relay.support.errors import InputError
 from pdu_answers import answers
 
 

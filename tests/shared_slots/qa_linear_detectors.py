@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from gr_relay.channel.fading import complex_noise
-from gr_relay.errors import InputError
-from gr_relay.phy.detectors import apply_matrices, design, detect
+from gr_relay.phy.antennas.detectors import apply_matrices, design, detect
+from gr_relay.support.errors import InputError
 
 
 def hermitian(matrices):

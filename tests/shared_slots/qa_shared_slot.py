@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from gr_relay.channel.fading import add_noise, complex_noise, convolve, frequency_response
-from gr_relay.errors import InputError
-from gr_relay.phy.packet import PacketCodec
-from gr_relay.phy.shared_slot import SharedSlot
-from gr_relay.phy.training import Training
-from gr_relay.phy.waveform import Fbmc, Ofdm
+from gr_relay.phy.coding.packet import PacketCodec
+from gr_relay.phy.slots.shared_slot import SharedSlot
+from gr_relay.phy.slots.training import Training
+from gr_relay.phy.waveforms.waveform import Fbmc, Ofdm
+from gr_relay.support.errors import InputError
 
 LEAD, RATE = 128, 1.92e6
 WAVEFORMS = pytest.mark.parametrize(

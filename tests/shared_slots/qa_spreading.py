@@ -8,8 +8,8 @@ import pytest
 import gr_relay
 from gr_relay import Constellation, PacketCodec, Pdu, SpreadingCodes
 from gr_relay.channel.fading import add_noise, complex_noise
-from gr_relay.errors import InputError
-from gr_relay.phy.pnc import decode_xor, xor_llrs
+from gr_relay.phy.coding.pnc import decode_xor, xor_llrs
+from gr_relay.support.errors import InputError
 from pdu_answers import answers
 
 FAMILIES = [

@@ -12,8 +12,8 @@ import pytest
 from sweeps import TOY, stall_at, stalled_workers, started, toy_json, wait_for
 
 from gr_relay import simulate
-from gr_relay.errors import InputError, RunError
 from gr_relay.sim import workers
+from gr_relay.support.errors import InputError, RunError
 
 pytest.importorskip("distributed", reason="Dask is an extra")
 

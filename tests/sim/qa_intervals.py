@@ -9,7 +9,7 @@ from scipy.special import exp1, ndtr
 from sweeps import TOY
 
 from gr_relay import simulate
-from gr_relay.schemes.simulation import BER, PER, Errors, random_labels
+from gr_relay.schemes.api.simulation import BER, PER, Errors, random_labels
 from gr_relay.sim.result import Point
 from gr_relay.sim.tally import ErrorTally, MeanTally
 from reference_values import estimate

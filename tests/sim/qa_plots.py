@@ -11,7 +11,7 @@ from sweeps import TOY
 
 from gr_relay import simulate
 from gr_relay.cli.main import main
-from gr_relay.schemes.figures import Curve
+from gr_relay.schemes.api.figures import Curve
 from gr_relay.sim.curves import figure_of
 from gr_relay.sim.files import to_json
 from gr_relay.sim.plot import draw

@@ -13,7 +13,7 @@ from sweeps import TOY, is_alive, stall_at, stalled_workers, started, toy_json, 
 
 from gr_relay import load_result, simulate
 from gr_relay.cli.main import main
-from gr_relay.errors import InputError
+from gr_relay.support.errors import InputError
 
 QUICK = ["--trials", "200", "--workers", "1"]
 

@@ -14,15 +14,15 @@ from toy_scheme import Toy, ToySettings
 from gr_relay import simulate
 from gr_relay.cli.main import main
 from gr_relay.cli.progress import describe
-from gr_relay.errors import RunError
 from gr_relay.scenario import load_scenario
 from gr_relay.schemes import Scheme
-from gr_relay.schemes.simulation import RATE
+from gr_relay.schemes.api.simulation import RATE
 from gr_relay.sim.batches import run_task
 from gr_relay.sim.plan import Plan
 from gr_relay.sim.stopping import StopRule
 from gr_relay.sim.sweep import Sweep
 from gr_relay.sim.workers import Workers
+from gr_relay.support.errors import RunError
 
 
 class Unruly(Workers):

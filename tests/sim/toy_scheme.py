@@ -11,9 +11,9 @@ from pydantic import Field
 from scipy.special import exp1, ndtr
 
 from gr_relay.schemes import Scheme
-from gr_relay.schemes.figures import Claim, Curve, Figure
-from gr_relay.schemes.simulation import BER, RATE, Errors, Simulation
-from gr_relay.settings import Settings
+from gr_relay.schemes.api.figures import Claim, Curve, Figure
+from gr_relay.schemes.api.simulation import BER, RATE, Errors, Simulation
+from gr_relay.support.settings import Settings
 
 
 class ToySettings(Settings):

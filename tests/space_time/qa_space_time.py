@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from gr_relay import InterferenceCanceller, OrthogonalCode, QuasiOrthogonalModem
-from gr_relay.errors import InputError
-from gr_relay.phy.space_time import MODULATIONS, Estimates, Heard
+from gr_relay.phy.antennas.space_time import MODULATIONS, Estimates, Heard
+from gr_relay.support.errors import InputError
 
 SIZES = [(j, ja, ra) for j, ja, ra in itertools.product(range(1, 5), repeat=3) if ra >= j]
 ALAMOUTI = OrthogonalCode(2)

@@ -6,9 +6,9 @@ import pytest
 import gr_relay
 from gr_relay import Pdu
 from gr_relay.channel.fading import add_noise, complex_noise
-from gr_relay.errors import InputError
-from gr_relay.phy.soft_forwarding import SoftForwarding
-from gr_relay.phy.space_time import Estimates, Heard
+from gr_relay.phy.antennas.soft_forwarding import SoftForwarding
+from gr_relay.phy.antennas.space_time import Estimates, Heard
+from gr_relay.support.errors import InputError
 from pdu_answers import answers
 
 WIDTH = 10

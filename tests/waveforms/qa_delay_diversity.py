@@ -8,8 +8,8 @@ from waveform_twins import gaussian
 
 import gr_relay
 from gr_relay import Constellation, Pdu, TwoCopies, cut_spectra
-from gr_relay.errors import InputError
-from gr_relay.vector_targets import vector_target, vector_targets
+from gr_relay.support.errors import InputError
+from gr_relay.support.vector_targets import vector_target, vector_targets
 from pdu_answers import answers
 
 QPSK = Constellation("qpsk")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from waveform_twins import assert_close, error_db, gaussian, qpsk
 
-from gr_relay.phy import equalizer
-from gr_relay.phy.waveform import Fbmc, Ofdm, Scfdma, unstagger
+from gr_relay.phy.waveforms import equalizer
+from gr_relay.phy.waveforms.waveform import Fbmc, Ofdm, Scfdma, unstagger
 
 TAPS = np.array([0, 0, 0, 1, 0.4j, -0.2, 0, 0.1])
 

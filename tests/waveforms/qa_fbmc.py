@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from waveform_twins import assert_close, error_db, fbmc_pulses, gaussian, phydyas, qpsk
 
-from gr_relay.errors import InputError
-from gr_relay.phy.waveform import Fbmc, stagger, unstagger
+from gr_relay.phy.waveforms.waveform import Fbmc, stagger, unstagger
+from gr_relay.support.errors import InputError
 
 
 def assert_is_direct_form(bank, derivatives, centre):

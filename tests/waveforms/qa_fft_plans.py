@@ -4,7 +4,7 @@ import sys
 DIGEST = """
 import ctypes, ctypes.util, hashlib, sys
 import numpy as np
-from gr_relay.phy.waveform import spread
+from gr_relay.phy.waveforms.waveform import spread
 
 sizes = (64, 128, 256)
 if sys.argv[1] == "with-wisdom":  # what a GNU Radio FFT block leaves behind in its process

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from gr_relay.channel.fading import complex_noise, convolve
-from gr_relay.errors import InputError
-from gr_relay.phy.multitap import Multitap, Paths
+from gr_relay.phy.waveforms.multitap import Multitap, Paths
+from gr_relay.support.errors import InputError
 
 SIZE = 32
 PATHS = Paths(np.array([0.0, 2.0, 7.0]), np.array([0.7 + 0.2j, -0.3 + 0.5j, 0.3j]))

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from waveform_twins import assert_close, gaussian, ofdm_samples, qpsk
 
-from gr_relay.errors import InputError
-from gr_relay.phy.subcarriers import interleaved, localized
-from gr_relay.phy.waveform import Ofdm, Scfdma, despread, spread
+from gr_relay.phy.waveforms.subcarriers import interleaved, localized
+from gr_relay.phy.waveforms.waveform import Ofdm, Scfdma, despread, spread
+from gr_relay.support.errors import InputError
 
 NUMEROLOGIES = [
     (8, None, 0),

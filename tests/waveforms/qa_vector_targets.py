@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from waveform_twins import assert_close, gaussian
 
-from gr_relay.phy.waveform import Fbmc, Ofdm, Scfdma
-from gr_relay.vector_targets import active_vector_target, vector_target, vector_targets
+from gr_relay.phy.waveforms.waveform import Fbmc, Ofdm, Scfdma
+from gr_relay.support.vector_targets import active_vector_target, vector_target, vector_targets
 
 WAVEFORMS = [Fbmc(128, 72), Fbmc(150, 47, 3), Ofdm(74, 47, 9), Scfdma(128, 71, 32, half_shift=True)]
 

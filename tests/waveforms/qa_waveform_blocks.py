@@ -7,7 +7,7 @@ from gnuradio import blocks, digital, fft, gr, pdu
 from waveform_twins import assert_close, error_db, gaussian, qpsk
 
 import gr_relay
-from gr_relay.phy import equalizer
+from gr_relay.phy.waveforms import equalizer
 
 KINDS = {
     "fbmc": (gr_relay.Fbmc, (16, 8, 3)),

@@ -3,7 +3,7 @@ from gnuradio import gr
 from gnuradio.grc.core.platform import Platform
 
 import gr_relay
-from gr_relay import paths
+from gr_relay.support import paths
 
 ENDS = [
     f"{kind}_{end}" for kind in ("fbmc", "ofdm", "scfdma") for end in ("modulator", "demodulator")

@@ -52,6 +52,8 @@ public:
 
     /// Answers a message as if it had come on `in`.
     virtual void handle(const pmt::pmt_t& message) = 0;
+    /// The same on the caller's thread alone: it returns the answer, and sends none.
+    virtual pmt::pmt_t answer(const pmt::pmt_t& message) = 0;
 };
 
 /// A processor that reads channel knowledge: `channel`, complex

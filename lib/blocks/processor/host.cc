@@ -135,9 +135,14 @@ void processor_host::open_channel_port(channel_state& channel)
 
 void processor_host::handle(const pmt::pmt_t& message)
 {
+    message_port_pub(d_out_port, answer(message));
+}
+
+pmt::pmt_t processor_host::answer(const pmt::pmt_t& message)
+{
     require(!d_streams, "this block has stream ports; make it with ports='pdu'");
     const std::lock_guard lock(d_lock);
-    message_port_pub(d_out_port, answer_pdu(*d_worker, d_outlet, message));
+    return answer_pdu(*d_worker, d_outlet, message);
 }
 
 /// Answers all that waits on `in`. A message port cannot hold its source back, so past

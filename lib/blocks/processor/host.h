@@ -27,6 +27,7 @@ public:
     std::uint64_t failures() const override;
     std::string last_error() const override;
     void handle(const pmt::pmt_t& message) override;
+    pmt::pmt_t answer(const pmt::pmt_t& message) override;
 
     bool check_topology(int inputs, int outputs) override;
     bool start() override;

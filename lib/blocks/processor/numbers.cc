@@ -77,6 +77,22 @@ std::vector<cf64> numbers_of(const pmt::pmt_t& value, const char* key)
     return numbers;
 }
 
+template <typename Read>
+auto take(metadata& meta, const char* key, std::size_t count, Read read)
+{
+    if (!meta.has(key)) {
+        throw std::invalid_argument(std::string("the metadata has no '") + key +
+                                    "'; add it before this block");
+    }
+    auto values = read(meta.take(key));
+    if (count > 0 && values.size() != count) {
+        throw std::invalid_argument(std::string("the metadata '") + key + "' has " +
+                                    std::to_string(values.size()) +
+                                    " values, but needs " + std::to_string(count));
+    }
+    return values;
+}
+
 bool is_finite(cf32 value)
 {
     return std::isfinite(value.real()) && std::isfinite(value.imag());
@@ -113,6 +129,59 @@ std::vector<std::int64_t> whole_numbers(const pmt::pmt_t& value, const char* key
         wholes.push_back(static_cast<std::int64_t>(number));
     }
     return wholes;
+}
+
+std::vector<cf32> take_complex(metadata& meta, const char* key, std::size_t count)
+{
+    return take(meta, key, count, [key](const pmt::pmt_t& value) {
+        return complex_numbers(value, key);
+    });
+}
+
+std::vector<float> take_reals(metadata& meta, const char* key, std::size_t count)
+{
+    return take(meta, key, count, [key](const pmt::pmt_t& value) {
+        if (pmt::is_f32vector(value)) {
+            return std::vector<float>(pmt::f32vector_elements(value));
+        }
+        const auto reals = real_numbers(value, key);
+        return std::vector<float>(reals.begin(), reals.end());
+    });
+}
+
+std::vector<std::uint8_t> take_bytes(metadata& meta, const char* key, std::size_t count)
+{
+    return take(meta, key, count, [key](const pmt::pmt_t& value) {
+        if (pmt::is_u8vector(value)) {
+            return std::vector<std::uint8_t>(pmt::u8vector_elements(value));
+        }
+        std::vector<std::uint8_t> bytes;
+        for (const std::int64_t number : whole_numbers(value, key)) {
+            expect(number >= 0 && number <= 255, key, "bytes");
+            bytes.push_back(static_cast<std::uint8_t>(number));
+        }
+        return bytes;
+    });
+}
+
+double real_number_in(const metadata& meta, const char* key, double otherwise)
+{
+    if (!meta.has(key)) {
+        return otherwise;
+    }
+    const auto numbers = real_numbers(meta[key], key);
+    expect(numbers.size() == 1, key, "one number");
+    return numbers[0];
+}
+
+std::size_t multiples_of(std::size_t unit, std::size_t size, const char* what)
+{
+    if (unit == 0 || size % unit != 0) {
+        throw std::invalid_argument(std::string(what) + " has " + std::to_string(size) +
+                                    " values, but needs a multiple of " +
+                                    std::to_string(unit));
+    }
+    return size / unit;
 }
 
 std::int64_t whole_number_in(const metadata& meta,

@@ -19,6 +19,19 @@ std::vector<cf32> complex_numbers(const pmt::pmt_t& value, const char* key);
 std::vector<double> real_numbers(const pmt::pmt_t& value, const char* key);
 std::vector<std::int64_t> whole_numbers(const pmt::pmt_t& value, const char* key);
 
+/// Takes the \p count numbers under \p key out of the metadata; any count for 0.
+/// \throws std::invalid_argument if the key is missing or holds others.
+std::vector<cf32> take_complex(metadata& meta, const char* key, std::size_t count = 0);
+std::vector<float> take_reals(metadata& meta, const char* key, std::size_t count = 0);
+std::vector<std::uint8_t>
+take_bytes(metadata& meta, const char* key, std::size_t count = 0);
+
+/// The one number under \p key, or \p otherwise if the key is missing.
+double real_number_in(const metadata& meta, const char* key, double otherwise);
+
+/// \p size / \p unit. \throws std::invalid_argument, naming \p what, unless it is whole.
+std::size_t multiples_of(std::size_t unit, std::size_t size, const char* what);
+
 /// The one whole number under \p key, or \p otherwise if the key is missing.
 /// \throws std::invalid_argument unless it is from \p least to \p most.
 std::int64_t whole_number_in(const metadata& meta,

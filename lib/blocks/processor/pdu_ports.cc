@@ -102,6 +102,10 @@ pmt::pmt_t as_input(const pmt::pmt_t& vector, const processor& worker)
         require(pmt::is_u8vector(vector), "expected a PDU of bytes");
         return vector;
     }
+    if (worker.shape().in.type == value_type::real) {
+        require(pmt::is_f32vector(vector), "expected a PDU of floats");
+        return vector;
+    }
     if (pmt::is_c32vector(vector)) {
         return vector;
     }

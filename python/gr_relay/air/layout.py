@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from gr_relay.bindings import air as native
-from gr_relay.errors import InputError
-from gr_relay.levels import NOISE_POWER, NOMINAL_AMPLITUDE
 from gr_relay.scenario import Scenario
-from gr_relay.schemes.network import Link, Network, Station
+from gr_relay.schemes.api.network import Link, Network, Station
+from gr_relay.support.errors import InputError
+from gr_relay.support.levels import NOISE_POWER, NOMINAL_AMPLITUDE
 
 MIN_TURNAROUND_SAMPLES = 128
 MAX_STEP_SAMPLES = 61_440

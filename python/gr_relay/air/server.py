@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from gr_relay import parameters
 from gr_relay.air.layout import link_gains, server_settings
 from gr_relay.bindings import air as native
-from gr_relay.errors import InputError, RunError, as_input_error
 from gr_relay.scenario import Scenario, load_scenario
+from gr_relay.support import parameters
+from gr_relay.support.errors import InputError, RunError, as_input_error
 
 _SLICE_SECONDS = 0.1  # between two chances for Ctrl-C and for the log
 

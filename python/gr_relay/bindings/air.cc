@@ -164,7 +164,7 @@ bool send(Client& client,
 void bind_client(py::module& module)
 {
     py::register_exception<AirError>(
-        module, "AirError", py::module::import("gr_relay.errors").attr("RunError"));
+        module, "AirError", py::module::import("gr_relay.support.errors").attr("RunError"));
     py::enum_<Role>(module, "Role")
         .value("source", Role::source)
         .value("sink", Role::sink)

@@ -4,7 +4,7 @@ from enum import Enum
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gr_relay.errors import RunError
+from gr_relay.support.errors import RunError
 
 class Oscillator:
     def __init__(

@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 from gnuradio import gr
 
-from gr_relay.phy.subcarriers import Used
+from gr_relay.phy.waveforms.subcarriers import Used
 
 class air_source(gr.sync_block):
     def __init__(

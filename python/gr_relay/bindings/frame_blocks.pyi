@@ -3,7 +3,7 @@ from typing import Any
 from gnuradio import gr
 
 from gr_relay.bindings.processors import Processor
-from gr_relay.phy.format import FrameFormat
+from gr_relay.phy.framing.format import FrameFormat
 
 class frame_encoder(Processor):
     def __init__(

@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 
 from gr_relay.bindings.cazac import Config
 from gr_relay.bindings.processors import ChannelReader, ChannelWriter, Processor
-from gr_relay.phy.pilot_layout import PilotLayout
-from gr_relay.phy.subcarriers import Used
+from gr_relay.phy.estimation.pilot_layout import PilotLayout
+from gr_relay.phy.waveforms.subcarriers import Used
 
 class symbol_mapper(Processor):
     def __init__(

@@ -23,7 +23,7 @@ inline void begin_block_module()
             std::rethrow_exception(std::move(thrown));
         } catch (const std::invalid_argument& error) {
             const py::object kind =
-                py::module::import("gr_relay.errors").attr("InputError");
+                py::module::import("gr_relay.support.errors").attr("InputError");
             PyErr_SetString(kind.ptr(), error.what());
         }
     });
@@ -75,6 +75,11 @@ auto processor_class(py::module_& module, const char* name, const char* summary)
         .def(
             "handle",
             [](Block& block, const pmt::pmt_t& message) { block.handle(message); },
+            "message"_a.none(false),
+            unlocked())
+        .def(
+            "answer",
+            [](Block& block, const pmt::pmt_t& message) { return block.answer(message); },
             "message"_a.none(false),
             unlocked());
     if constexpr (std::is_base_of_v<channel_reader, Block>) {

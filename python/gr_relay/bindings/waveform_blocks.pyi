@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from gr_relay.bindings.processors import ChannelReader, Processor
-from gr_relay.phy.subcarriers import Used
+from gr_relay.phy.waveforms.subcarriers import Used
 
 class fbmc_modulator(Processor):
     def __init__(

@@ -5,12 +5,12 @@ from typing import Any, get_args
 import numpy as np
 
 from gr_relay.bindings import pilots
-from gr_relay.errors import InputError, as_input_error
-from gr_relay.phy.compute_forward import Variant
-from gr_relay.phy.constellation import Constellation
-from gr_relay.phy.pilot_layout import PilotLayout
-from gr_relay.phy.subcarriers import indices_of as indices_of
-from gr_relay.spelling import choose
+from gr_relay.phy.coding.constellation import Constellation
+from gr_relay.phy.estimation.pilot_layout import PilotLayout
+from gr_relay.phy.relaying.compute_forward import Variant
+from gr_relay.phy.waveforms.subcarriers import indices_of as indices_of
+from gr_relay.support.errors import InputError, as_input_error
+from gr_relay.support.spelling import choose
 
 _SQUARE_QAMS = ("qpsk", "16qam", "64qam")
 

@@ -12,10 +12,10 @@ from gr_relay.bindings.frame_blocks import (
     stream_transmitter,
 )
 from gr_relay.bindings.slot_blocks import burst_streamer
-from gr_relay.errors import InputError
-from gr_relay.levels import NOMINAL_AMPLITUDE
-from gr_relay.phy.format import FrameFormat
-from gr_relay.phy.frames import DEFAULT_THRESHOLD_DB
+from gr_relay.phy.framing.format import FrameFormat
+from gr_relay.phy.framing.frames import DEFAULT_THRESHOLD_DB
+from gr_relay.support.errors import InputError
+from gr_relay.support.levels import NOMINAL_AMPLITUDE
 
 _NO_STREAM = gr.io_signature(0, 0, 0)
 _SAMPLES = gr.io_signature(1, 1, gr.sizeof_gr_complex)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from gr_relay.bindings import link_blocks
-from gr_relay.errors import InputError, as_input_error
-from gr_relay.phy.cazac import CazacEstimator, lte_base_sequence, lte_shifts, zadoff_chu
-from gr_relay.spelling import choose
+from gr_relay.phy.estimation.cazac import CazacEstimator, lte_base_sequence, lte_shifts, zadoff_chu
+from gr_relay.support.errors import InputError, as_input_error
+from gr_relay.support.spelling import choose
 
 
 class cazac_estimator(link_blocks.cazac_estimator):

@@ -6,7 +6,7 @@ from typing import Any
 from gnuradio import gr
 
 from gr_relay.bindings.link_blocks import channel_response
-from gr_relay.errors import InputError
+from gr_relay.support.errors import InputError
 
 
 class channel_display(gr.hier_block2):

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gr_relay.channel.profiles import MAX_PATHS, DelayProfile
-from gr_relay.errors import InputError
-from gr_relay.quantities import clean
-from gr_relay.text_files import read_text
+from gr_relay.support.errors import InputError
+from gr_relay.support.quantities import clean
+from gr_relay.support.text_files import read_text
 
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9, "ps": 1e-12}
 _DELAY_UNITS = (*_SECONDS, "samples")

@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.errors import InputError
-from gr_relay.spelling import match_name, suggest
+from gr_relay.support.errors import InputError
+from gr_relay.support.spelling import match_name, suggest
 
 MAX_PATHS = 1024
 MAX_DELAY_SAMPLES = 65536

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from gr_relay.channel.address import DEFAULT_ADDRESS, check_address, is_local
 from gr_relay.channel.profiles import profile_name
-from gr_relay.settings import Decibels, Hertz, Seconds, Settings, Switch
+from gr_relay.support.settings import Decibels, Hertz, Seconds, Settings, Switch
 
 ProfileName = Annotated[str, AfterValidator(profile_name)]
 """A standard delay profile, or the path of a ``.csv`` file with a measured one."""

@@ -6,10 +6,10 @@ import argparse
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
-from gr_relay import quantities
 from gr_relay.cli.output import note, print_json, print_table
-from gr_relay.errors import InputError
-from gr_relay.spelling import canonical, choose
+from gr_relay.support import quantities
+from gr_relay.support.errors import InputError
+from gr_relay.support.spelling import canonical, choose
 
 if TYPE_CHECKING:
     from gr_relay.scenario import Scenario
@@ -151,7 +151,7 @@ def refuse_radio_overrides(args: argparse.Namespace) -> None:
 
 def report_radio_changes(scenario: Scenario) -> None:
     """Say where the scenario starts from other values than the scheme's paper."""
-    from gr_relay.key_reference import as_typed
+    from gr_relay.support.key_reference import as_typed
 
     changes = [f"{key}={as_typed(value)}" for key, value in scenario.radio_changes.items()]
     if changes:
@@ -160,7 +160,7 @@ def report_radio_changes(scenario: Scenario) -> None:
 
 def warn_of_short_prefixes(scenario: Scenario) -> None:
     """Only the virtual air's channels are known beforehand."""
-    from gr_relay.schemes.prefixes import prefix_warnings
+    from gr_relay.schemes.api.prefixes import prefix_warnings
 
     if scenario.radio.uses_air:
         for warning in prefix_warnings(scenario.network(), scenario.radio.rate):

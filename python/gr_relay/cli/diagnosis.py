@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from gr_relay import paths
+from gr_relay.support import paths
 
 SOCKET_BUFFER_BYTES = 24_862_979
 """What UHD asks for on 10 Gigabit Ethernet."""

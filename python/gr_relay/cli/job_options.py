@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from pathlib import Path
 
-from gr_relay.errors import InputError
 from gr_relay.node.job import Job
+from gr_relay.support.errors import InputError
 
 STANDARD_STREAM = "-"
 

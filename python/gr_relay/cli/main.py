@@ -15,10 +15,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NoReturn
 
-from gr_relay import paths
 from gr_relay.cli import output
-from gr_relay.errors import InputError, RelayError
-from gr_relay.spelling import match_name, nearest_name, suggest
+from gr_relay.support import paths
+from gr_relay.support.errors import InputError, RelayError
+from gr_relay.support.spelling import match_name, nearest_name, suggest
 
 _COMMANDS = Path(__file__).parent / "commands"
 _WRONG_PATH = (errno.ENOENT, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.ENAMETOOLONG)
@@ -161,7 +161,7 @@ def _describe(error: BaseException) -> tuple[str, int]:
         return "out of memory; try smaller sizes or fewer workers", 1
     pydantic = sys.modules.get("pydantic")
     if pydantic is not None and isinstance(error, pydantic.ValidationError):
-        from gr_relay.settings import explain
+        from gr_relay.support.settings import explain
 
         return str(explain(error)), 2
     frame = traceback.extract_tb(error.__traceback__)[-1]

@@ -8,7 +8,7 @@ import time
 from datetime import timedelta
 from typing import TYPE_CHECKING, Self
 
-from gr_relay.key_reference import as_typed
+from gr_relay.support.key_reference import as_typed
 
 if TYPE_CHECKING:
     from gr_relay.sim.sweep import Progress

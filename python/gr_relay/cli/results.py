@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gr_relay.cli.common import add_format_argument, print_json, print_table, whole_number
-from gr_relay.errors import InputError
-from gr_relay.key_reference import as_typed
+from gr_relay.support.errors import InputError
+from gr_relay.support.key_reference import as_typed
 
 if TYPE_CHECKING:
-    from gr_relay.schemes.simulation import Metric
+    from gr_relay.schemes.api.simulation import Metric
     from gr_relay.sim.result import Point, Result
 
 

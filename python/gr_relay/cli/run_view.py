@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from gr_relay.cli.output import print_table
 
 if TYPE_CHECKING:
-    from gr_relay.node.outcome import Outcome
+    from gr_relay.network.outcome import Outcome
 
 
 @contextmanager

@@ -6,10 +6,10 @@ import zlib
 from collections import Counter
 from dataclasses import dataclass, field
 
-from gr_relay.errors import RunError
 from gr_relay.node.control_frame import NEVER, NO_ROUND, NOBODY, Ack, ControlFrame, PeerNews
 from gr_relay.node.plan import Plan
 from gr_relay.node.timebase import Timebase, Tracker
+from gr_relay.support.errors import RunError
 
 PARENT_PATIENCE_CYCLES = 4
 STEP_SAMPLES = 32

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from gr_relay.errors import RunError
 from gr_relay.node.arrivals import ControlArrivals, Window, WindowArrivals
 from gr_relay.node.control_frame import CONTROL_KIND, NOBODY
 from gr_relay.node.control_plane import Arrival, ControlPlane
@@ -18,7 +17,8 @@ from gr_relay.node.supervisor import StalledError, Supervisor
 from gr_relay.node.timetable import Entry
 from gr_relay.node.traffic import Traffic
 from gr_relay.phy.pdu import Pdu
-from gr_relay.schemes.role import Role, Turn
+from gr_relay.schemes.api.role import Role, Turn
+from gr_relay.support.errors import RunError
 
 CHAIN_PATIENCE_SECONDS = 5.0
 

@@ -10,7 +10,7 @@ from gr_relay.node.payloads.files import FileSource
 from gr_relay.node.payloads.inbox import Inbox
 from gr_relay.node.payloads.pcap import PcapWriter, as_udp
 from gr_relay.node.payloads.ports import Ports, is_port, is_tun
-from gr_relay.schemes.network import Flow, Network
+from gr_relay.schemes.api.network import Flow, Network
 
 
 class Ends:

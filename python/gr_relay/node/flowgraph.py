@@ -8,12 +8,12 @@ from typing import Any
 from gnuradio import gr
 
 import gr_relay
-from gr_relay.errors import RunError
 from gr_relay.node.front_ends import as_block, slot_receiver, slot_transmitter
 from gr_relay.node.node import Node, checked_node
 from gr_relay.node.slot_clock import slot_clock
 from gr_relay.radio.streams import no_streams
-from gr_relay.schemes.role import Stage
+from gr_relay.schemes.api.role import Stage
+from gr_relay.support.errors import RunError
 
 
 class _NodeBlocks:

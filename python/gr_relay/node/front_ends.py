@@ -5,17 +5,17 @@ from typing import Any
 from gnuradio import gr
 
 import gr_relay
-from gr_relay import parameters
 from gr_relay.bindings.slot_blocks import burst_streamer, slot_gate
-from gr_relay.errors import InputError
-from gr_relay.levels import NOMINAL_AMPLITUDE
+from gr_relay.blocks.pdu_function import pdu_function
 from gr_relay.node.control_frame import CONTROL_KIND
 from gr_relay.node.node import Node, checked_node
 from gr_relay.node.plan import CONTROL_CODE, CONTROL_MODULATION
-from gr_relay.phy.pdu_function import pdu_function
 from gr_relay.radio.streams import no_streams, sample_streams
-from gr_relay.schemes.role import Stage
-from gr_relay.spelling import suggest
+from gr_relay.schemes.api.role import Stage
+from gr_relay.support import parameters
+from gr_relay.support.errors import InputError
+from gr_relay.support.levels import NOMINAL_AMPLITUDE
+from gr_relay.support.spelling import suggest
 
 
 class slot_receiver(gr.hier_block2):

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from itertools import cycle, islice
 from pathlib import Path
 
-from gr_relay.errors import InputError
 from gr_relay.node.payloads.files import check_sendable, check_writable
 from gr_relay.node.payloads.pcap import check_new
 from gr_relay.node.payloads.ports import is_port
+from gr_relay.support.errors import InputError
 
 
 @dataclass(frozen=True)

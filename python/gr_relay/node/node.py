@@ -11,8 +11,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from gr_relay import parameters
-from gr_relay.errors import InputError, RelayError, RunError
 from gr_relay.node.control_plane import ControlPlane
 from gr_relay.node.coordinator import Coordinator
 from gr_relay.node.ends import Ends
@@ -26,8 +24,10 @@ from gr_relay.phy.pdu import Pdu
 from gr_relay.radio.advice import explain_counters
 from gr_relay.radio.port import RadioPort
 from gr_relay.scenario import Scenario, load_scenario
-from gr_relay.schemes.network import Flow
-from gr_relay.schemes.role import Role, Seat
+from gr_relay.schemes.api.network import Flow
+from gr_relay.schemes.api.role import Role, Seat
+from gr_relay.support import parameters
+from gr_relay.support.errors import InputError, RelayError, RunError
 
 
 class Node:

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from typing import Self
 
-from gr_relay.errors import InputError
 from gr_relay.node.control_frame import ControlCodec
 from gr_relay.node.timetable import Spacing, Timetable
 from gr_relay.scenario import Scenario
-from gr_relay.schemes.network import Network
+from gr_relay.schemes.api.network import Network
+from gr_relay.support.errors import InputError
 
 CONTROL_MODULATION = "bpsk"
 CONTROL_CODE = "conv"

@@ -9,7 +9,7 @@ import numpy as np
 from gr_relay.node.control_frame import NO_ROUND
 from gr_relay.node.control_plane import ControlPlane
 from gr_relay.node.plan import Plan
-from gr_relay.schemes.network import Flow
+from gr_relay.schemes.api.network import Flow
 
 UNDETECTED = -1
 """Stands for the wrong bits of a packet that never came."""

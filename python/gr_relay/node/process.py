@@ -10,9 +10,9 @@ import sys
 import threading
 from typing import Any, TextIO
 
-from gr_relay.errors import RelayError, RunError
 from gr_relay.node.job import Job
 from gr_relay.scenario import Scenario
+from gr_relay.support.errors import RelayError, RunError
 
 PROGRESS_SECONDS = 0.2
 

@@ -7,11 +7,11 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-from gr_relay import parameters
-from gr_relay.errors import RunError
 from gr_relay.node.node import Node, checked_node
 from gr_relay.node.transfer import Transfer
 from gr_relay.phy.pdu import Pdu
+from gr_relay.support import parameters
+from gr_relay.support.errors import RunError
 
 _OUTPUTS = ("control_out", "data_out", "windows", "promises", "packets_out")
 

@@ -9,7 +9,7 @@ from gr_relay.node.plan import Plan
 from gr_relay.node.timebase import Timebase
 from gr_relay.node.timetable import Entry
 from gr_relay.phy.pdu import Pdu
-from gr_relay.schemes.network import Station
+from gr_relay.schemes.api.network import Station
 
 Publish = Callable[[str, Pdu], None]
 """Sends a PDU out of the slot clock's port of that name."""

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Hashable
 
-from gr_relay.errors import RunError
 from gr_relay.node.control_plane import ControlPlane
 from gr_relay.node.plan import Plan
 from gr_relay.node.traffic import Traffic
-from gr_relay.phy.settings import FrameSettings
+from gr_relay.phy.framing.settings import FrameSettings
+from gr_relay.support.errors import RunError
 
 LINGER_CYCLES = 24
 

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 
-from gr_relay.schemes.network import Network, Slot
+from gr_relay.schemes.api.network import Network, Slot
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from typing import Any, Protocol
 
 from gr_relay.node.control_plane import ControlPlane
-from gr_relay.schemes.role import Packets
+from gr_relay.schemes.api.role import Packets
 
 
 class Traffic(Packets, Protocol):

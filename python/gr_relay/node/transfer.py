@@ -8,7 +8,7 @@ from gr_relay.node.control_frame import Ack, FlowState
 from gr_relay.node.control_plane import ControlPlane
 from gr_relay.node.ends import Ends
 from gr_relay.node.plan import Plan
-from gr_relay.schemes.network import Flow
+from gr_relay.schemes.api.network import Flow
 
 
 class Transfer:

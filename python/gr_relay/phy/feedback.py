@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gr_relay.errors import InputError
-from gr_relay.phy.subcarriers import Used, indices_of
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.waveforms.subcarriers import Used, indices_of
+from gr_relay.phy.waveforms.waveform import Values
+from gr_relay.support.errors import InputError
 
 _HEAD = struct.Struct("<dfff")  # time, offset, delay, scale
 _TAP_SPACING = 0.7  # of the band's resolution: closer taps follow paths that lie between them

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 from gnuradio import gr
 
 import gr_relay
-from gr_relay import parameters
 from gr_relay.radio import on_air
 from gr_relay.radio.port import HasRadio, RadioPort, check_port
 from gr_relay.radio.streams import no_streams, sample_streams
+from gr_relay.support import parameters
 
 if TYPE_CHECKING:
     from gr_relay.radio.usrp.front_end import FrontEnd

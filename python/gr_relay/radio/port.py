@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from gr_relay.channel.address import DEFAULT_ADDRESS
-from gr_relay.errors import InputError
-from gr_relay.radio.settings import RadioSettings
+from gr_relay.scenario.radios import RadioSettings
+from gr_relay.support.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from gr_relay.errors import InputError
-from gr_relay.radio.settings import RadioSettings
 from gr_relay.scenario.entries import Entries, dotted, refusal
+from gr_relay.scenario.radios import RadioSettings
 from gr_relay.schemes import Network
-from gr_relay.spelling import canonical, match_name, suggest
+from gr_relay.support.errors import InputError
+from gr_relay.support.spelling import canonical, match_name, suggest
 
 MAX_NODES = 254
 """A frame's header has one byte for a node, and 255 means all."""

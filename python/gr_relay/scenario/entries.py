@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gr_relay.channel.settings import AirSettings, LinkSettings
-from gr_relay.errors import InputError
-from gr_relay.field_forms import Forms
-from gr_relay.phy.settings import FrameSettings
-from gr_relay.radio.settings import RadioSettings
+from gr_relay.phy.framing.settings import FrameSettings
+from gr_relay.scenario.radios import RadioSettings
 from gr_relay.schemes import Scheme
-from gr_relay.settings import Settings
-from gr_relay.spelling import canonical, match_name, nearest_name, suggest
-from gr_relay.text_files import UNREADABLE
+from gr_relay.support.errors import InputError
+from gr_relay.support.field_forms import Forms
+from gr_relay.support.settings import Settings
+from gr_relay.support.spelling import canonical, match_name, nearest_name, suggest
+from gr_relay.support.text_files import UNREADABLE
 
 Key = tuple[str, ...]
 """``("seed",)``, ``("air", "ppm")``, ``("nodes", name, key)`` or ``("links", from, to, key)``."""

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 
-from gr_relay.errors import InputError
 from gr_relay.scenario.entries import Entries, EntryReader, radio_defaults, refusal
 from gr_relay.scenario.model import Scenario, check_version
 from gr_relay.scenario.toml_text import read_toml, read_value
 from gr_relay.schemes import Scheme
 from gr_relay.schemes.registry import find_scheme, load_scheme_file, scheme_names
-from gr_relay.spelling import canonical, match_name, nearest_name
+from gr_relay.support.errors import InputError
+from gr_relay.support.spelling import canonical, match_name, nearest_name
 
 FOLDER_SCENARIO = "scenario.toml"
 

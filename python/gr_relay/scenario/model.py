@@ -7,11 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from gr_relay import quantities
 from gr_relay.channel.settings import AirSettings, LinkSettings
-from gr_relay.errors import InputError
-from gr_relay.phy.settings import FrameSettings
-from gr_relay.radio.settings import RadioSettings
+from gr_relay.phy.framing.settings import FrameSettings
 from gr_relay.scenario import checks
 from gr_relay.scenario.entries import (
     MAIN_TABLES,
@@ -23,12 +20,15 @@ from gr_relay.scenario.entries import (
     radio_defaults,
     refusal,
 )
+from gr_relay.scenario.radios import RadioSettings
 from gr_relay.scenario.sweeps import parse_snr_points
 from gr_relay.schemes import Network, Scheme
-from gr_relay.schemes.links import apply_links
+from gr_relay.schemes.api.links import apply_links
 from gr_relay.schemes.registry import find_scheme, load_scheme_file
-from gr_relay.settings import SettingError, Settings
-from gr_relay.spelling import match_name
+from gr_relay.support import quantities
+from gr_relay.support.errors import InputError
+from gr_relay.support.settings import SettingError, Settings
+from gr_relay.support.spelling import match_name
 
 FORMAT_VERSION = 1
 DEFAULT_SNR_DB = 30.0

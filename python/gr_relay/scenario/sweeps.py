@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 
-from gr_relay import quantities
-from gr_relay.errors import InputError
+from gr_relay.support import quantities
+from gr_relay.support.errors import InputError
 
 MAX_SWEEP_POINTS = 1000
 MAX_SNR_DB = 200.0

@@ -5,8 +5,8 @@ import re
 import tomllib
 from pathlib import Path
 
-from gr_relay.errors import InputError
-from gr_relay.text_files import read_text
+from gr_relay.support.errors import InputError
+from gr_relay.support.text_files import read_text
 
 _ASSIGNMENT = re.compile(r"""(\s*[\w."' -]+?\s*=\s*)([^#]*?)(\s*(?:#.*)?)""")
 _TYPOGRAPHY = str.maketrans(

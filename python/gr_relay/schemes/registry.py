@@ -8,9 +8,9 @@ import traceback
 from functools import cache
 from pathlib import Path
 
-from gr_relay.errors import InputError
-from gr_relay.schemes.scheme import Scheme
-from gr_relay.spelling import match_name, suggest
+from gr_relay.schemes.api.scheme import Scheme
+from gr_relay.support.errors import InputError
+from gr_relay.support.spelling import match_name, suggest
 
 ENTRY_POINT_GROUP = "gr_relay.schemes"
 

@@ -20,10 +20,10 @@ from weakref import WeakValueDictionary
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from gr_relay.errors import RelayError, RunError
 from gr_relay.scenario import Scenario
-from gr_relay.schemes.simulation import Metric, Simulation
+from gr_relay.schemes.api.simulation import Metric, Simulation
 from gr_relay.sim.tally import Tally, tally
+from gr_relay.support.errors import RelayError, RunError
 
 Part = Literal["run", "analyse"]
 PARTS: tuple[Part, ...] = ("run", "analyse")

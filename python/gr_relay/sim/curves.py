@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from gr_relay.errors import InputError, as_input_error
-from gr_relay.key_reference import as_typed
-from gr_relay.schemes.figures import Curve, Figure
-from gr_relay.schemes.simulation import Metric
+from gr_relay.schemes.api.figures import Curve, Figure
+from gr_relay.schemes.api.simulation import Metric
 from gr_relay.sim.result import Point, Result
-from gr_relay.spelling import choose
+from gr_relay.support.errors import InputError, as_input_error
+from gr_relay.support.key_reference import as_typed
+from gr_relay.support.spelling import choose
 
 _LONGEST_LABEL = 70
 

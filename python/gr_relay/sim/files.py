@@ -10,9 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gr_relay.errors import InputError, RunError
 from gr_relay.sim.result import Place, Point, Result
-from gr_relay.text_files import read_text
+from gr_relay.support.errors import InputError, RunError
+from gr_relay.support.text_files import read_text
 
 LARGEST_RESULT = 64 * 2**20
 """Bytes."""

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from gr_relay.scenario import Scenario
-from gr_relay.schemes.figures import Curve
-from gr_relay.schemes.simulation import Metric
+from gr_relay.schemes.api.figures import Curve
+from gr_relay.schemes.api.simulation import Metric
 from gr_relay.sim.curves import curve_of
 from gr_relay.sim.plan import Plan
 from gr_relay.sim.stopping import StopRule

@@ -9,15 +9,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from gr_relay import paths
-from gr_relay.errors import InputError
 from gr_relay.scenario import Scenario
 from gr_relay.scenario.sweeps import MAX_SNR_DB
-from gr_relay.schemes.simulation import Metric, Simulation
+from gr_relay.schemes.api.simulation import Metric, Simulation
 from gr_relay.sim.batches import Part, Task, blaming_scheme, code_digest, keep_at_hand
 from gr_relay.sim.result import Place, Result
 from gr_relay.sim.stopping import StopRule
-from gr_relay.spelling import suggest
+from gr_relay.support import paths
+from gr_relay.support.errors import InputError
+from gr_relay.support.spelling import suggest
 
 MOST_POINTS = 10_000
 

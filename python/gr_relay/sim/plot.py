@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gr_relay.errors import InputError
-from gr_relay.schemes.figures import Curve, Figure
+from gr_relay.schemes.api.figures import Curve, Figure
 from gr_relay.sim.files import check_replaceable, write_whole
+from gr_relay.support.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

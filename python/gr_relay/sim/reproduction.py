@@ -10,14 +10,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from gr_relay.errors import InputError
 from gr_relay.scenario import Scenario
-from gr_relay.schemes.figures import Claim, Curve, Figure, Lab
-from gr_relay.schemes.simulation import Simulation
+from gr_relay.schemes.api.figures import Claim, Curve, Figure, Lab
+from gr_relay.schemes.api.simulation import Simulation
 from gr_relay.sim.batches import blaming_scheme
 from gr_relay.sim.files import check_replaceable, write_whole
 from gr_relay.sim.plot import check_picture, save_picture
 from gr_relay.sim.result import FORMAT_VERSION
+from gr_relay.support.errors import InputError
 
 _FORMAT = "gr-relay reproduction"
 _FOOTER = "Written by `gr-relay reproduce`."

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.schemes.simulation import Errors, Metric
+from gr_relay.schemes.api.simulation import Errors, Metric
 from gr_relay.sim.tally import Estimate, tally
 
 if TYPE_CHECKING:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from gr_relay.errors import RunError
-from gr_relay.schemes.simulation import Metric
+from gr_relay.schemes.api.simulation import Metric
 from gr_relay.sim.batches import Report, Task, blaming_scheme
 from gr_relay.sim.stopping import StopRule
 from gr_relay.sim.tally import Tally
+from gr_relay.support.errors import RunError
 
 
 class Series:

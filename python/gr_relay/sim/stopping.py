@@ -6,9 +6,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from gr_relay.errors import InputError
-from gr_relay.schemes.simulation import BER, Metric
+from gr_relay.schemes.api.simulation import BER, Metric
 from gr_relay.sim.tally import ErrorTally, Tally
+from gr_relay.support.errors import InputError
 
 LEAST_TRIALS = 50
 """Fewer say too little about their own spread to be called tight."""

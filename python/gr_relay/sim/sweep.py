@@ -9,14 +9,14 @@ from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from gr_relay.errors import InputError
 from gr_relay.sim.batches import PARTS, Report, Task
 from gr_relay.sim.files import ResultFile
 from gr_relay.sim.plan import Plan, PlannedPoint
 from gr_relay.sim.result import Place, Point, Result
 from gr_relay.sim.series import Series
 from gr_relay.sim.workers import Workers
-from gr_relay.spelling import suggest
+from gr_relay.support.errors import InputError
+from gr_relay.support.spelling import suggest
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betaincinv, stdtrit
 
-from gr_relay.schemes.simulation import Errors, Metric
+from gr_relay.schemes.api.simulation import Errors, Metric
 
 TAIL = 0.025
 """The chance that the truth lies beyond one end of an interval."""

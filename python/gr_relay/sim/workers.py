@@ -16,8 +16,8 @@ from typing import Self
 
 from threadpoolctl import threadpool_limits
 
-from gr_relay.errors import InputError, RelayError, RunError
 from gr_relay.sim.batches import Report, Task, run_task
+from gr_relay.support.errors import InputError, RelayError, RunError
 
 MOST_WORKERS = 1024
 CONNECT_SECONDS = 10.0

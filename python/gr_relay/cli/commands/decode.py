@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from gr_relay import quantities
 from gr_relay.cli import common, output
-from gr_relay.errors import InputError
-from gr_relay.phy.format import WAVEFORMS, FrameFormat
+from gr_relay.phy.framing.format import WAVEFORMS, FrameFormat
 from gr_relay.radio.recording import frames
 from gr_relay.radio.recording.opening import MAX_CHANNELS, open_recording
 from gr_relay.radio.recording.reader import Recording
+from gr_relay.support import quantities
+from gr_relay.support.errors import InputError
 
 HELP = "list the packets in a SigMF recording or a raw file"
 

@@ -5,8 +5,8 @@ import filecmp
 import shutil
 from pathlib import Path
 
-from gr_relay import paths
-from gr_relay.errors import InputError
+from gr_relay.support import paths
+from gr_relay.support.errors import InputError
 
 HELP = "copy the example scenarios and flowgraphs into a folder"
 

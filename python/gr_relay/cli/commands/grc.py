@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
-from gr_relay import paths
-from gr_relay.errors import InputError, RunError
+from gr_relay.support import paths
+from gr_relay.support.errors import InputError, RunError
 
 HELP = "open GNU Radio Companion with the Relay blocks"
 

@@ -4,9 +4,9 @@ import argparse
 
 from gr_relay.cli import common, results
 from gr_relay.cli.run_view import progress_bar
-from gr_relay.errors import InputError, RunError
-from gr_relay.measurement import DEFAULT_PACKETS, MAX_PACKETS, Measurement, measure_defaults
+from gr_relay.network.measurement import DEFAULT_PACKETS, MAX_PACKETS, Measurement, measure_defaults
 from gr_relay.scenario import parse_sweep
+from gr_relay.support.errors import InputError, RunError
 
 HELP = "Bit and packet error rates through the real nodes, to set beside `simulate`"
 

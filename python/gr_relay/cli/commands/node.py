@@ -4,10 +4,10 @@ import argparse
 
 from gr_relay.cli import common
 from gr_relay.cli.job_options import add_job_arguments, job_from
-from gr_relay.errors import InputError
 from gr_relay.node.flowgraph import NodeFlowgraph
 from gr_relay.node.node import Node
 from gr_relay.radio.port import check_port
+from gr_relay.support.errors import InputError
 
 HELP = "Run one node, on a USRP or on an air that `gr-relay air` serves"
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gr_relay.cli import common, results
 from gr_relay.cli.progress import ProgressLine
-from gr_relay.schemes.figures import Figure
+from gr_relay.schemes.api.figures import Figure
 from gr_relay.sim.lab import SweepLab
 from gr_relay.sim.reproduction import Reproduction
 from gr_relay.sim.stopping import MOST_TRIALS

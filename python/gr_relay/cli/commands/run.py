@@ -9,8 +9,8 @@ from pathlib import Path
 from gr_relay.cli import common
 from gr_relay.cli.job_options import add_job_arguments, job_from
 from gr_relay.cli.run_view import print_summary, progress_bar
+from gr_relay.network.launcher import launch
 from gr_relay.node.job import Job
-from gr_relay.node.launcher import launch
 from gr_relay.radio.advice import explain_counters
 
 HELP = "Send files through a relay network, with one process per node"

@@ -4,12 +4,12 @@ import argparse
 from dataclasses import asdict
 
 from gr_relay.cli import common
-from gr_relay.errors import InputError
-from gr_relay.key_reference import as_typed, describe_keys
 from gr_relay.scenario import load_scenario
 from gr_relay.scenario.entries import MAIN_TABLES, dotted, table_types
 from gr_relay.schemes import Scheme
 from gr_relay.schemes.registry import find_scheme, scheme_names
+from gr_relay.support.errors import InputError
+from gr_relay.support.key_reference import as_typed, describe_keys
 
 HELP = "list the schemes, or the settings of one"
 

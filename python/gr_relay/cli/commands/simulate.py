@@ -2,15 +2,15 @@
 
 import argparse
 
-from gr_relay import quantities
 from gr_relay.cli import common, results
 from gr_relay.cli.progress import ProgressLine
-from gr_relay.errors import InputError, RunError
 from gr_relay.scenario import parse_sweep
 from gr_relay.sim.plan import Plan
 from gr_relay.sim.stopping import MOST_TRIALS, StopRule
 from gr_relay.sim.sweep import Sweep
 from gr_relay.sim.workers import open_workers
+from gr_relay.support import quantities
+from gr_relay.support.errors import InputError, RunError
 
 HELP = "Monte-Carlo curves with 95% intervals, from the code that goes on the air"
 

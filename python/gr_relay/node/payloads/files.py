@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from gr_relay.errors import InputError, RunError
 from gr_relay.node.payloads.tags import FILE_DATA, FILE_END, FILE_NAME
+from gr_relay.support.errors import InputError, RunError
 
 MAX_FILE_BYTES = 16 << 30
 MAX_NAME_BYTES = 200

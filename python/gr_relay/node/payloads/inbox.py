@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from gr_relay.errors import RunError
 from gr_relay.node.control_frame import FlowState
 from gr_relay.node.payloads.files import FileWriter
 from gr_relay.node.payloads.tags import DATAGRAM, FILE_DATA, FILE_END, FILE_NAME
+from gr_relay.support.errors import RunError
 
 
 class Inbox:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from gr_relay.errors import InputError, RunError
+from gr_relay.support.errors import InputError, RunError
 
 UDP_PORT = 19151
 _MAX_PACKET = 65_535

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.errors import InputError
+from gr_relay.support.errors import InputError
 
 _NAME = re.compile(r"([rc])(?:(f32|f64|[iu]32|[iu]16)_([lb]e)|([iu]8)(?:_[lb]e)?)")
 

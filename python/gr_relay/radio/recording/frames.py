@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from gr_relay.errors import InputError
-from gr_relay.phy.format import WAVEFORMS, FrameFormat
-from gr_relay.phy.frames import Detection, FrameDetector, FrameReceiver
+from gr_relay.phy.framing.format import WAVEFORMS, FrameFormat
+from gr_relay.phy.framing.frames import Detection, FrameDetector, FrameReceiver
 from gr_relay.radio.recording.reader import Recording
+from gr_relay.support.errors import InputError
 
 FORMAT_KEY = "relay:frame_format"
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gr_relay.errors import InputError
 from gr_relay.radio.recording.containers import ARCHIVE_SUFFIXES, Archive, Container, Folder
 from gr_relay.radio.recording.datatypes import Datatype
 from gr_relay.radio.recording.reader import Capture, Recording
-from gr_relay.spelling import suggest
-from gr_relay.text_files import decode_text
+from gr_relay.support.errors import InputError
+from gr_relay.support.spelling import suggest
+from gr_relay.support.text_files import decode_text
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 EXTENSION = "relay"

@@ -8,9 +8,9 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.errors import InputError
 from gr_relay.radio.recording.containers import Container
 from gr_relay.radio.recording.datatypes import Datatype
+from gr_relay.support.errors import InputError
 
 _CHUNK_BYTES = 1 << 20
 

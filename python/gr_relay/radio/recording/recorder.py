@@ -10,16 +10,16 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from gr_relay import parameters
-from gr_relay.errors import InputError, RunError
-from gr_relay.phy import pdu_numbers
-from gr_relay.phy.format import FrameFormat
+from gr_relay.blocks import pdu_numbers
+from gr_relay.phy.framing.format import FrameFormat
 from gr_relay.phy.pdu import Pdu
 from gr_relay.radio.recording import frames
 from gr_relay.radio.recording.opening import MAX_CHANNELS, open_recording
 from gr_relay.radio.recording.time_tags import sample_of_time
 from gr_relay.radio.recording.writer import RecordingWriter
 from gr_relay.scenario import Scenario
+from gr_relay.support import parameters
+from gr_relay.support.errors import InputError, RunError
 
 
 class recorder(gr.sync_block):

@@ -8,11 +8,11 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from gr_relay import parameters
-from gr_relay.errors import InputError
 from gr_relay.radio.recording.opening import open_recording
 from gr_relay.radio.recording.reader import Chunk
 from gr_relay.radio.recording.time_tags import time_of_sample
+from gr_relay.support import parameters
+from gr_relay.support.errors import InputError
 
 _WORK_DONE = -1
 

@@ -11,9 +11,9 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay import paths
-from gr_relay.errors import InputError
 from gr_relay.radio.recording.opening import DATA, EXTENSION, META
+from gr_relay.support import paths
+from gr_relay.support.errors import InputError
 
 PARTIAL = ".partial"
 _EXTENSION_VERSION = "1.0.0"

@@ -11,8 +11,8 @@ from itertools import pairwise
 
 from gnuradio import uhd
 
-from gr_relay.errors import InputError
-from gr_relay.radio.settings import RadioSettings
+from gr_relay.scenario.radios import RadioSettings
+from gr_relay.support.errors import InputError
 
 _POLL_SECONDS = 0.01
 _LOCK_POLLS = 300

@@ -5,11 +5,11 @@ from weakref import WeakValueDictionary
 from gnuradio import uhd
 
 from gr_relay.bindings.radio_blocks import usrp_timeline
-from gr_relay.errors import InputError
 from gr_relay.radio import on_air
 from gr_relay.radio.port import RadioPort
 from gr_relay.radio.usrp import clocks, virtual
 from gr_relay.radio.usrp.front_end import FrontEnd
+from gr_relay.support.errors import InputError
 
 
 class Usrp:

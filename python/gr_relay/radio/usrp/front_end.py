@@ -5,8 +5,8 @@ from functools import partial
 
 from gnuradio import uhd
 
-from gr_relay.errors import InputError
 from gr_relay.radio.usrp.clocks import becomes_true
+from gr_relay.support.errors import InputError
 
 _RATE_TOLERANCE = 1e-7  # relative: far below any oscillator's error
 _FREQUENCY_TOLERANCE_HZ = 50.0  # the synthesisers' and the DSP's resolution is finer

@@ -4,9 +4,9 @@ import ctypes
 from functools import cache
 from urllib.parse import quote
 
-from gr_relay import paths
-from gr_relay.errors import InputError
 from gr_relay.radio.port import RadioPort
+from gr_relay.support import paths
+from gr_relay.support.errors import InputError
 
 DEVICE_TYPE = "relay_virtual"
 

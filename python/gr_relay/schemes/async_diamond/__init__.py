@@ -4,10 +4,10 @@ After A. Salim and T. M. Duman, "A Delay-Tolerant Asynchronous Two-Way-Relay Sys
 Doubly-Selective Fading Channels".
 """
 
+from gr_relay.schemes.api.scheme import Scheme
 from gr_relay.schemes.async_diamond import radio
 from gr_relay.schemes.async_diamond.settings import DiamondSettings
 from gr_relay.schemes.async_diamond.simulation import DiamondSimulation
-from gr_relay.schemes.scheme import Scheme
 
 SCHEME = Scheme(
     name="async-diamond",

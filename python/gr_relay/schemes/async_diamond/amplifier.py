@@ -6,7 +6,7 @@ import numpy as np
 
 from gr_relay.channel.fading import Samples
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.training import clean
+from gr_relay.phy.slots.training import clean
 from gr_relay.schemes.async_diamond.hops import excerpt
 from gr_relay.schemes.async_diamond.layout import RELAY_ITSELF, Layout
 from gr_relay.schemes.async_diamond.sounding import Sounder

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gr_relay.channel.fading import Samples
-from gr_relay.phy.delay_diversity import Labels, TwoCopies
+from gr_relay.phy.relaying.delay_diversity import Labels, TwoCopies
 from gr_relay.schemes.async_diamond.exchange import RELAYS, Exchange, Route, ofdm_blocks
 from gr_relay.schemes.async_diamond.settings import DiamondSettings
 from gr_relay.schemes.async_diamond.timing import Times, phasors

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gr_relay.channel.fading import Samples, add_noise
-from gr_relay.phy.constellation import Constellation
-from gr_relay.phy.delay_diversity import Labels, TwoCopies, cut_spectra
-from gr_relay.phy.waveform import despread
+from gr_relay.phy.coding.constellation import Constellation
+from gr_relay.phy.relaying.delay_diversity import Labels, TwoCopies, cut_spectra
+from gr_relay.phy.waveforms.waveform import despread
 from gr_relay.schemes.async_diamond.hops import Hop
 from gr_relay.schemes.async_diamond.settings import DiamondSettings
 from gr_relay.schemes.async_diamond.timing import Times, align, phasors

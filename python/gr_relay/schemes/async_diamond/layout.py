@@ -17,13 +17,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gr_relay.channel.fading import Samples
-from gr_relay.phy.packet import PacketCodec
-from gr_relay.phy.settings import FrameSettings
-from gr_relay.phy.waveform import despread
+from gr_relay.phy.coding.packet import PacketCodec
+from gr_relay.phy.framing.settings import FrameSettings
+from gr_relay.phy.waveforms.waveform import despread
+from gr_relay.schemes.api.simulation import random_labels
 from gr_relay.schemes.async_diamond.exchange import ofdm_blocks
 from gr_relay.schemes.async_diamond.settings import DiamondSettings
 from gr_relay.schemes.async_diamond.timing import Numerology, Times
-from gr_relay.schemes.simulation import random_labels
 
 SOURCES = 3
 RELAY_ITSELF = 2

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from gr_relay.schemes.api.figures import Claim, Curve, Figure, Lab
+from gr_relay.schemes.api.simulation import BER
 from gr_relay.schemes.async_diamond import theory
 from gr_relay.schemes.async_diamond.hops import expansion
-from gr_relay.schemes.figures import Claim, Curve, Figure, Lab
-from gr_relay.schemes.simulation import BER
 
 _FRAMES = 600
 _READ_AT = 0.01

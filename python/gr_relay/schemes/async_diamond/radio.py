@@ -4,25 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 import gr_relay
-from gr_relay.errors import InputError
-from gr_relay.phy.format import FrameFormat
+from gr_relay.phy.framing.format import FrameFormat
 from gr_relay.phy.pdu import Pdu
+from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
+from gr_relay.schemes.api.role import Role, Seat, Stage, Turn
+from gr_relay.schemes.api.setup import Setup
 from gr_relay.schemes.async_diamond.amplifier import Amplifier
 from gr_relay.schemes.async_diamond.layout import Layout
 from gr_relay.schemes.async_diamond.receiver import Decoder, EchoRemover, Survey
 from gr_relay.schemes.async_diamond.settings import DiamondSettings
-from gr_relay.schemes.echo_roles import EchoingTerminal
-from gr_relay.schemes.frame_roles import FrameForwarder
-from gr_relay.schemes.network import Flow, Link, Network, Slot, Station
-from gr_relay.schemes.role import Role, Seat, Stage, Turn
-
-if TYPE_CHECKING:
-    from gr_relay.scenario import Scenario
+from gr_relay.schemes.roles.echo import EchoingTerminal
+from gr_relay.schemes.roles.frames import FrameForwarder
+from gr_relay.support.errors import InputError
 
 TERMINALS, RELAYS = ("terminal-a", "terminal-b"), ("relay-1", "relay-2")
 FLOWS = (Flow(*TERMINALS), Flow(*reversed(TERMINALS)))
@@ -33,7 +30,7 @@ _LEAST_MARGIN, _FEWEST_SUBCARRIERS = 4, 16
 _LONGEST_SLOT = 1_000_000
 
 
-def network(scenario: Scenario) -> Network:
+def network(scenario: Setup) -> Network:
     settings: DiamondSettings = scenario.settings
     _refuse_what_radios_cannot_do(scenario)
     layout = Layout.of(settings, scenario.frame)
@@ -69,7 +66,7 @@ def _control_format(spread: int) -> FrameFormat:
     return FrameFormat("ofdm", size, size * 9 // 16, size // 4)
 
 
-def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
+def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
     s: DiamondSettings = scenario.settings
     refusals = {
         f"variant={s.variant} is a baseline for `simulate`. Use anc-hd or anc-fd.": s.is_baseline,

@@ -4,7 +4,7 @@ import numpy as np
 
 from gr_relay.channel.fading import Samples, convolve
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.training import clean
+from gr_relay.phy.slots.training import clean
 from gr_relay.schemes.async_diamond.amplifier import snr_db
 from gr_relay.schemes.async_diamond.exchange import RELAYS
 from gr_relay.schemes.async_diamond.hops import excerpt

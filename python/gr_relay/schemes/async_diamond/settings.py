@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from gr_relay.channel.profiles import DelayProfile, delay_profile
-from gr_relay.phy.constellation import Modulation
-from gr_relay.phy.delay_diversity import Ring
-from gr_relay.phy.subcarriers import indices_of
+from gr_relay.phy.coding.constellation import Modulation
+from gr_relay.phy.relaying.delay_diversity import Ring
+from gr_relay.phy.waveforms.subcarriers import indices_of
 from gr_relay.schemes.async_diamond.timing import Numerology
-from gr_relay.settings import Settings
+from gr_relay.support.settings import Settings
 
 RELAY_NUMBERS = ("1", "2")
 _LONGEST_PREFIX = 8192

@@ -6,14 +6,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from gr_relay.errors import InputError
-from gr_relay.schemes.async_diamond.baselines import LongPrefix
-from gr_relay.schemes.async_diamond.exchange import DelayTolerant
-from gr_relay.schemes.async_diamond.paper import reproduce
-from gr_relay.schemes.async_diamond.settings import DiamondSettings
-from gr_relay.schemes.async_diamond.theory import closed_forms, noise_power
-from gr_relay.schemes.figures import Claim, Figure, Lab
-from gr_relay.schemes.simulation import (
+from gr_relay.schemes.api.figures import Claim, Figure, Lab
+from gr_relay.schemes.api.simulation import (
     BER,
     PER,
     RATE,
@@ -24,6 +18,12 @@ from gr_relay.schemes.simulation import (
     Simulation,
     random_labels,
 )
+from gr_relay.schemes.async_diamond.baselines import LongPrefix
+from gr_relay.schemes.async_diamond.exchange import DelayTolerant
+from gr_relay.schemes.async_diamond.paper import reproduce
+from gr_relay.schemes.async_diamond.settings import DiamondSettings
+from gr_relay.schemes.async_diamond.theory import closed_forms, noise_power
+from gr_relay.support.errors import InputError
 
 _BATCH_SAMPLES = 1 << 16
 _LONGEST_TRIAL = 1 << 22

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gr_relay.channel.fading import Samples, frequency_response
-from gr_relay.phy.delay_diversity import cut_spectra
-from gr_relay.phy.waveform import despread
+from gr_relay.phy.relaying.delay_diversity import cut_spectra
+from gr_relay.phy.waveforms.waveform import despread
 from gr_relay.schemes.async_diamond.hops import excerpt
 from gr_relay.schemes.async_diamond.layout import SOURCES, Layout
 from gr_relay.schemes.async_diamond.timing import Times, phasors

@@ -13,16 +13,16 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import hyperu
 
 from gr_relay.channel.fading import Samples, complex_noise
-from gr_relay.phy.delay_diversity import TwoCopies
-from gr_relay.schemes.async_diamond.exchange import DelayTolerant, Exchange
-from gr_relay.schemes.error_rates import (
+from gr_relay.phy.relaying.delay_diversity import TwoCopies
+from gr_relay.schemes.api.error_rates import (
     Snr,
     bit_error_rate,
     confusion,
     q_function,
     symbol_error_rate,
 )
-from gr_relay.schemes.simulation import BER, SER, Metric
+from gr_relay.schemes.api.simulation import BER, SER, Metric
+from gr_relay.schemes.async_diamond.exchange import DelayTolerant, Exchange
 
 
 def noise_power(snr_db: float) -> float:

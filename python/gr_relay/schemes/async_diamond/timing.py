@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.phy.delay_diversity import TwoCopies, Values
+from gr_relay.phy.relaying.delay_diversity import TwoCopies, Values
 
 Times = NDArray[np.int_]
 

@@ -3,10 +3,10 @@
 After Y. Yu, S. Yatawatta and A. P. Petropulu, "A precoded OFDMA system with user cooperation".
 """
 
+from gr_relay.schemes.api.scheme import Scheme
 from gr_relay.schemes.coop_ofdma import radio
 from gr_relay.schemes.coop_ofdma.settings import CoopOfdmaSettings
 from gr_relay.schemes.coop_ofdma.simulation import CoopOfdmaSimulation
-from gr_relay.schemes.scheme import Scheme
 
 SCHEME = Scheme(
     name="coop-ofdma",

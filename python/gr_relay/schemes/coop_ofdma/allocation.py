@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gr_relay.bindings import groups as kernels
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.schemes.coop_ofdma.cycle import USERS, Burst
 from gr_relay.schemes.coop_ofdma.settings import CoopOfdmaSettings
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.shared_slot import Reception
+from gr_relay.phy.slots.shared_slot import Reception
+from gr_relay.schemes.api.role import RoundMemory
 from gr_relay.schemes.coop_ofdma.allocation import allocate, group_energies
 from gr_relay.schemes.coop_ofdma.cycle import STRONG, USERS, Burst
 from gr_relay.schemes.coop_ofdma.equations import Observation, by_user, whitened
 from gr_relay.schemes.coop_ofdma.layout import NOTHING, SOUNDING_PORT, Layout, hop_figures
-from gr_relay.schemes.role import RoundMemory
 
 Round = Mapping[Burst, Reception]
 

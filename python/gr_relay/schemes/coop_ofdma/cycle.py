@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.waveforms.waveform import Values
 
 Variant = Literal["none", "half", "full"]
 STRONG, WEAK = USERS = (0, 1)

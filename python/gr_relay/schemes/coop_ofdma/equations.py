@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.schemes.coop_ofdma.cycle import USERS, Burst
 
 

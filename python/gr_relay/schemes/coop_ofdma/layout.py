@@ -13,15 +13,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.levels import decibels
-from gr_relay.phy.format import FrameFormat
-from gr_relay.phy.packet import PacketCodec
+from gr_relay.phy.coding.packet import PacketCodec
+from gr_relay.phy.framing.format import FrameFormat
+from gr_relay.phy.framing.settings import FrameSettings
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.settings import FrameSettings
-from gr_relay.phy.shared_slot import Reception, SharedSlot
-from gr_relay.phy.waveform import Ofdm, Values
+from gr_relay.phy.slots.shared_slot import Reception, SharedSlot
+from gr_relay.phy.waveforms.waveform import Ofdm, Values
 from gr_relay.schemes.coop_ofdma.cycle import USERS, Burst
 from gr_relay.schemes.coop_ofdma.settings import CoopOfdmaSettings
+from gr_relay.support.levels import decibels
 
 NOTHING = np.empty(0, np.complex64)
 STRETCH = 4

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from gr_relay.schemes.figures import Claim, Curve, Figure, Lab
-from gr_relay.schemes.simulation import BER
+from gr_relay.schemes.api.figures import Claim, Curve, Figure, Lab
+from gr_relay.schemes.api.simulation import BER
 
 _USERS = ("strong", "weak")
 _SNRS_DB = range(5, 26, 5)

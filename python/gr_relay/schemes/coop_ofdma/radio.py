@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 import gr_relay
-from gr_relay.errors import InputError
 from gr_relay.phy.pdu import Pdu
+from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
+from gr_relay.schemes.api.role import Role, RoundMemory, Seat, Stage, Turn
+from gr_relay.schemes.api.setup import Setup
 from gr_relay.schemes.coop_ofdma.base_stages import BaseStages
 from gr_relay.schemes.coop_ofdma.cycle import STRONG, WEAK
 from gr_relay.schemes.coop_ofdma.layout import Layout
 from gr_relay.schemes.coop_ofdma.settings import CoopOfdmaSettings
 from gr_relay.schemes.coop_ofdma.user_stages import UserStages
-from gr_relay.schemes.network import Flow, Link, Network, Slot, Station
-from gr_relay.schemes.role import Role, RoundMemory, Seat, Stage, Turn
-
-if TYPE_CHECKING:
-    from gr_relay.scenario import Scenario
+from gr_relay.support.errors import InputError
 
 USER_NAMES, BASE = ("user1", "user2"), "base"
 FLOWS = tuple(Flow(name, BASE) for name in USER_NAMES)
@@ -28,7 +26,7 @@ _WEIGHT_STEPS = 255
 """A report holds alpha and beta in one byte each."""
 
 
-def network(scenario: Scenario) -> Network:
+def network(scenario: Setup) -> Network:
     settings: CoopOfdmaSettings = scenario.settings
     _refuse_what_radios_cannot_do(scenario)
     layout, bursts = Layout(settings, scenario.frame), settings.bursts
@@ -60,7 +58,7 @@ def network(scenario: Scenario) -> Network:
     return Network(stations, links, FLOWS, slots, BASE, layout.frames, counted_flows=counted)
 
 
-def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
+def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
     settings = scenario.settings
     if settings.fades_strong or settings.fades_weak:
         raise InputError(

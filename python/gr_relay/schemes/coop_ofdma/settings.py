@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from gr_relay.channel.profiles import DelayProfile, delay_profile
-from gr_relay.phy.groups import GroupCode, Precoding
+from gr_relay.phy.relaying.groups import GroupCode, Precoding
 from gr_relay.schemes.coop_ofdma.cycle import Burst, Variant, bursts_of, symbol_power
-from gr_relay.settings import Decibels, Settings, Switch
+from gr_relay.support.settings import Decibels, Settings, Switch
 
 DEEP_FADE = 1e-3
 """The power gain of a subcarrier in a deep fade."""

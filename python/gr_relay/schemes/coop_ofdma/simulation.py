@@ -9,16 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gr_relay.channel.fading import add_noise, draw_taps, frequency_response
-from gr_relay.phy.subcarriers import localized
-from gr_relay.phy.waveform import Values
-from gr_relay.schemes.coop_ofdma.allocation import allocate, group_energies
-from gr_relay.schemes.coop_ofdma.cycle import USERS, WEAK, Burst, superimpose, symbol_power
-from gr_relay.schemes.coop_ofdma.equations import Observation, by_user, whitened
-from gr_relay.schemes.coop_ofdma.paper import reproduce
-from gr_relay.schemes.coop_ofdma.settings import DEEP_FADE, CoopOfdmaSettings, Fading
-from gr_relay.schemes.coop_ofdma.theory import bit_error_rate
-from gr_relay.schemes.figures import Claim, Figure, Lab
-from gr_relay.schemes.simulation import (
+from gr_relay.phy.waveforms.subcarriers import localized
+from gr_relay.phy.waveforms.waveform import Values
+from gr_relay.schemes.api.figures import Claim, Figure, Lab
+from gr_relay.schemes.api.simulation import (
     BER,
     RATE,
     Errors,
@@ -27,6 +21,12 @@ from gr_relay.schemes.simulation import (
     Simulation,
     random_labels,
 )
+from gr_relay.schemes.coop_ofdma.allocation import allocate, group_energies
+from gr_relay.schemes.coop_ofdma.cycle import USERS, WEAK, Burst, superimpose, symbol_power
+from gr_relay.schemes.coop_ofdma.equations import Observation, by_user, whitened
+from gr_relay.schemes.coop_ofdma.paper import reproduce
+from gr_relay.schemes.coop_ofdma.settings import DEEP_FADE, CoopOfdmaSettings, Fading
+from gr_relay.schemes.coop_ofdma.theory import bit_error_rate
 
 
 class Channels(NamedTuple):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from gr_relay.schemes.api.error_rates import q_function
 from gr_relay.schemes.coop_ofdma.cycle import STRONG, WEAK, symbol_power
 from gr_relay.schemes.coop_ofdma.settings import DEEP_FADE, CoopOfdmaSettings
-from gr_relay.schemes.error_rates import q_function
 
 
 def bit_error_rate(settings: CoopOfdmaSettings, snr_db: float) -> float | None:

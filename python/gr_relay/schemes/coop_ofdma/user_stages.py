@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gr_relay.phy.frames import af_gain
+from gr_relay.phy.framing.frames import af_gain
 from gr_relay.phy.pdu import Pdu
 from gr_relay.schemes.coop_ofdma.cycle import superimpose, symbol_power
 from gr_relay.schemes.coop_ofdma.layout import NOTHING, SOUNDING_PORT, Layout, hop_figures

@@ -3,10 +3,10 @@
 After section 3.3 of A. Cipriano (ed.), "Evaluation of relaying strategies", EMPhAtiC D7.1.
 """
 
+from gr_relay.schemes.api.scheme import Scheme
 from gr_relay.schemes.fbmc_two_way_af import radio
 from gr_relay.schemes.fbmc_two_way_af.settings import TwoWayAfSettings
 from gr_relay.schemes.fbmc_two_way_af.simulation import TwoWayAfSimulation
-from gr_relay.schemes.scheme import Scheme
 
 SCHEME = Scheme(
     name="fbmc-two-way-af",

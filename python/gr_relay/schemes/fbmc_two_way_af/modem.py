@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gr_relay.channel.fading import Samples
-from gr_relay.levels import decibels
-from gr_relay.phy.echo import EchoCanceller
-from gr_relay.phy.packet import Decoded, PacketCodec
+from gr_relay.phy.coding.packet import Decoded, PacketCodec
+from gr_relay.phy.framing.settings import FrameSettings
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.settings import FrameSettings
-from gr_relay.phy.shared_slot import SharedSlot
-from gr_relay.phy.training import clean
+from gr_relay.phy.relaying.echo import EchoCanceller
+from gr_relay.phy.slots.shared_slot import SharedSlot
+from gr_relay.phy.slots.training import clean
 from gr_relay.schemes.fbmc_two_way_af.processing import Soft, one_tap, refine, relay_gain
 from gr_relay.schemes.fbmc_two_way_af.settings import TwoWayAfSettings
+from gr_relay.support.levels import decibels
 
 _PILOT_SAMPLES = 6144
 """Between pilots: 3.2 ms at 1.92 MS/s, so a carrier may be 150 Hz off."""

@@ -5,8 +5,8 @@ The paper names no error rate for its gaps, so they are read where the bit error
 
 from collections.abc import Iterable, Iterator
 
-from gr_relay.schemes.figures import Claim, Curve, Figure, Lab
-from gr_relay.schemes.simulation import BER
+from gr_relay.schemes.api.figures import Claim, Curve, Figure, Lab
+from gr_relay.schemes.api.simulation import BER
 
 _READ_AT = 0.01
 _FRAMES = 8000

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gr_relay.channel.fading import Samples, convolve
-from gr_relay.phy.frames import af_gain
-from gr_relay.phy.waveform import Fbmc
+from gr_relay.phy.framing.frames import af_gain
+from gr_relay.phy.waveforms.waveform import Fbmc
 
 Soft = NDArray[np.float32]
 

@@ -3,29 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import gr_relay
-from gr_relay.errors import InputError
-from gr_relay.phy.echo import EchoCanceller
-from gr_relay.phy.format import FrameFormat
+from gr_relay.phy.framing.format import FrameFormat
 from gr_relay.phy.pdu import Pdu
-from gr_relay.schemes.echo_roles import EchoingTerminal
+from gr_relay.phy.relaying.echo import EchoCanceller
+from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
+from gr_relay.schemes.api.role import Role, Seat, Stage, Turn
+from gr_relay.schemes.api.setup import Setup
 from gr_relay.schemes.fbmc_two_way_af.modem import Amplifier, Detector, Modem
 from gr_relay.schemes.fbmc_two_way_af.settings import TwoWayAfSettings
-from gr_relay.schemes.frame_roles import FrameForwarder
-from gr_relay.schemes.network import Flow, Link, Network, Slot, Station
-from gr_relay.schemes.role import Role, Seat, Stage, Turn
-
-if TYPE_CHECKING:
-    from gr_relay.scenario import Scenario
+from gr_relay.schemes.roles.echo import EchoingTerminal
+from gr_relay.schemes.roles.frames import FrameForwarder
+from gr_relay.support.errors import InputError
 
 TERMINALS, RELAY = ("terminal-a", "terminal-b"), "relay"
 FLOWS = (Flow(*TERMINALS), Flow(*reversed(TERMINALS)))
 _FEWEST_SUBCARRIERS, _FEWEST_ACTIVE = 16, 6
 
 
-def network(scenario: Scenario) -> Network:
+def network(scenario: Setup) -> Network:
     settings: TwoWayAfSettings = scenario.settings
     _refuse_what_radios_cannot_do(scenario)
     samples = Modem(settings, scenario.frame).slot.samples
@@ -42,7 +39,7 @@ def network(scenario: Scenario) -> Network:
     )
 
 
-def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
+def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
     settings: TwoWayAfSettings = scenario.settings
     given, code = scenario.is_given, scenario.frame.code
     refusals = {

@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from gr_relay.channel.profiles import DelayProfile, delay_profile
-from gr_relay.phy.waveform import Fbmc
-from gr_relay.settings import SampleRate, Settings
+from gr_relay.phy.waveforms.waveform import Fbmc
+from gr_relay.support.settings import SampleRate, Settings
 
 OVERLAP = 4
 

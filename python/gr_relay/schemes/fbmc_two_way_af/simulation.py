@@ -10,14 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gr_relay.channel.fading import Samples, add_noise, convolve, draw_taps
-from gr_relay.phy.echo import fit_taps
-from gr_relay.phy.packet import convolutional_encode, viterbi_decode
-from gr_relay.schemes.fbmc_two_way_af.paper import reproduce
-from gr_relay.schemes.fbmc_two_way_af.processing import Soft, one_tap, refine, relay_gain
-from gr_relay.schemes.fbmc_two_way_af.settings import TwoWayAfSettings
-from gr_relay.schemes.fbmc_two_way_af.theory import closed_forms
-from gr_relay.schemes.figures import Claim, Figure, Lab
-from gr_relay.schemes.simulation import (
+from gr_relay.phy.coding.packet import convolutional_encode, viterbi_decode
+from gr_relay.phy.relaying.echo import fit_taps
+from gr_relay.schemes.api.figures import Claim, Figure, Lab
+from gr_relay.schemes.api.simulation import (
     BER,
     PER,
     Errors,
@@ -26,6 +22,10 @@ from gr_relay.schemes.simulation import (
     Simulation,
     random_labels,
 )
+from gr_relay.schemes.fbmc_two_way_af.paper import reproduce
+from gr_relay.schemes.fbmc_two_way_af.processing import Soft, one_tap, refine, relay_gain
+from gr_relay.schemes.fbmc_two_way_af.settings import TwoWayAfSettings
+from gr_relay.schemes.fbmc_two_way_af.theory import closed_forms
 
 Bits = NDArray[np.uint8]
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gr_relay.schemes.error_rates import Snr, q_function
+from gr_relay.schemes.api.error_rates import Snr, q_function
+from gr_relay.schemes.api.simulation import BER, Metric
 from gr_relay.schemes.fbmc_two_way_af.settings import TwoWayAfSettings
-from gr_relay.schemes.simulation import BER, Metric
 
 
 def closed_forms(settings: TwoWayAfSettings, snr_db: float) -> dict[Metric, float]:

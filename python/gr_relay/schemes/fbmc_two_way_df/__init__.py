@@ -3,10 +3,10 @@
 After section 3.2 of A. Cipriano (ed.), "Evaluation of relaying strategies", EMPhAtiC D7.1.
 """
 
+from gr_relay.schemes.api.scheme import Scheme
 from gr_relay.schemes.fbmc_two_way_df import radio
 from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
 from gr_relay.schemes.fbmc_two_way_df.simulation import TwoWayDfSimulation
-from gr_relay.schemes.scheme import Scheme
 
 SCHEME = Scheme(
     name="fbmc-two-way-df",

@@ -16,11 +16,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gr_relay.channel.fading import convolve
-from gr_relay.phy.estimator import ChannelEstimator
-from gr_relay.phy.multitap import Multitap, Paths, Reals
-from gr_relay.phy.packet import PacketCodec
-from gr_relay.phy.training import Training, clean
-from gr_relay.phy.waveform import Ofdm, Values, stagger, unstagger
+from gr_relay.phy.coding.packet import PacketCodec
+from gr_relay.phy.estimation.estimator import ChannelEstimator
+from gr_relay.phy.slots.training import Training, clean
+from gr_relay.phy.waveforms.multitap import Multitap, Paths, Reals
+from gr_relay.phy.waveforms.waveform import Ofdm, Values, stagger, unstagger
 
 _GUARD = 80  # paths may lie half of this from the strongest, and Veh-A spans 39 samples
 _HEADER = PacketCodec(1)

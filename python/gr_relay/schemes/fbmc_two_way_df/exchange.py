@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gr_relay.channel.fading import add_noise
-from gr_relay.phy.multitap import Paths
-from gr_relay.phy.xor import HEADER_BYTES, xor_bytes, xor_encode
+from gr_relay.phy.coding.xor import HEADER_BYTES, xor_bytes, xor_encode
+from gr_relay.phy.waveforms.multitap import Paths
 from gr_relay.schemes.fbmc_two_way_df.burst import Arrival, Heard, through
 from gr_relay.schemes.fbmc_two_way_df.link import TwoWayLink
 from gr_relay.schemes.fbmc_two_way_df.uplink import REPORT_BYTES, design_precoders

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.phy.multitap import Multitap, Reals
-from gr_relay.phy.packet import Decoded, PacketCodec
-from gr_relay.phy.waveform import Values
-from gr_relay.phy.xor import coded_bytes
+from gr_relay.phy.coding.packet import Decoded, PacketCodec
+from gr_relay.phy.coding.xor import coded_bytes
+from gr_relay.phy.waveforms.multitap import Multitap, Reals
+from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.schemes.fbmc_two_way_df.burst import Burst, Heard
 from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
 from gr_relay.schemes.fbmc_two_way_df.uplink import CANCELLED, REPORT_BYTES

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gr_relay.phy.multitap import Paths, Reals
+from gr_relay.phy.waveforms.multitap import Paths, Reals
 
 
 def ofdm_powers(

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gr_relay.schemes.figures import Claim, Curve, Figure, Lab
-from gr_relay.schemes.simulation import RATE
+from gr_relay.schemes.api.figures import Claim, Curve, Figure, Lab
+from gr_relay.schemes.api.simulation import RATE
 
 if TYPE_CHECKING:
     from gr_relay.schemes.fbmc_two_way_df.simulation import TwoWayDfSimulation

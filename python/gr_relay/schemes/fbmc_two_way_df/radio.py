@@ -5,30 +5,28 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 import gr_relay
-from gr_relay.errors import InputError
-from gr_relay.phy.format import FrameFormat
+from gr_relay.phy.framing.format import FrameFormat
 from gr_relay.phy.pdu import Pdu
+from gr_relay.schemes.api.network import Link, Network, Slot, Station
+from gr_relay.schemes.api.role import Role, Seat, Stage, Turn
+from gr_relay.schemes.api.setup import Setup
 from gr_relay.schemes.fbmc_two_way_df.link import TwoWayLink
 from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
 from gr_relay.schemes.fbmc_two_way_df.stages import Stages
-from gr_relay.schemes.network import Link, Network, Slot, Station
-from gr_relay.schemes.role import Role, Seat, Stage, Turn
-from gr_relay.schemes.xor_roles import XorRelay, XorTerminal, pair_flows
-
-if TYPE_CHECKING:
-    from gr_relay.scenario import Scenario
+from gr_relay.schemes.roles.xor import XorRelay, XorTerminal, pair_flows
+from gr_relay.support.errors import InputError
 
 TERMINALS, RELAY = ("terminal1", "terminal2"), "relay"
 _NO_REPORT: Mapping[str, Any] = {"report": b"", "report_number": 0}
 _REPORT_ROUNDS = 128  # an older report's number may soon stand for another
 
 
-def network(scenario: Scenario) -> Network:
+def network(scenario: Setup) -> Network:
     settings: TwoWayDfSettings = scenario.settings
     _refuse_what_radios_cannot_do(scenario)
     link = TwoWayLink(settings, scenario.frame.bytes, scenario.frame.code)
@@ -48,7 +46,7 @@ def network(scenario: Scenario) -> Network:
     )
 
 
-def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
+def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
     settings: TwoWayDfSettings = scenario.settings
     reasons = {
         "link": (not settings.link, "radios have nothing but the link"),

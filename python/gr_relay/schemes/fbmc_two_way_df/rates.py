@@ -17,10 +17,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_relay.bindings import multitap as kernels
-from gr_relay.errors import as_input_error
-from gr_relay.phy.multitap import Reals
+from gr_relay.phy.waveforms.multitap import Reals
 from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
 from gr_relay.schemes.fbmc_two_way_df.uplink import successive_powers
+from gr_relay.support.errors import as_input_error
 
 LEAST_GAIN = 0.001
 """bit/s/Hz. A round of the allocation that adds less is the last."""

@@ -7,7 +7,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from gr_relay.channel.profiles import DelayProfile, delay_profile
-from gr_relay.settings import Settings, Switch
+from gr_relay.support.settings import Settings, Switch
 
 _PAPER_SAMPLE_RATE = 15.36e6
 

@@ -7,16 +7,10 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from gr_relay.channel.fading import draw_taps
-from gr_relay.phy.multitap import Multitap, Paths
-from gr_relay.phy.settings import FrameSettings
-from gr_relay.schemes.fbmc_two_way_df import paper, rates
-from gr_relay.schemes.fbmc_two_way_df.exchange import exchange
-from gr_relay.schemes.fbmc_two_way_df.link import TwoWayLink
-from gr_relay.schemes.fbmc_two_way_df.ofdm import ofdm_powers
-from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
-from gr_relay.schemes.fbmc_two_way_df.theory import flat_rate
-from gr_relay.schemes.figures import Claim, Figure, Lab
-from gr_relay.schemes.simulation import (
+from gr_relay.phy.framing.settings import FrameSettings
+from gr_relay.phy.waveforms.multitap import Multitap, Paths
+from gr_relay.schemes.api.figures import Claim, Figure, Lab
+from gr_relay.schemes.api.simulation import (
     BER,
     PER,
     RATE,
@@ -26,6 +20,12 @@ from gr_relay.schemes.simulation import (
     Simulation,
     random_labels,
 )
+from gr_relay.schemes.fbmc_two_way_df import paper, rates
+from gr_relay.schemes.fbmc_two_way_df.exchange import exchange
+from gr_relay.schemes.fbmc_two_way_df.link import TwoWayLink
+from gr_relay.schemes.fbmc_two_way_df.ofdm import ofdm_powers
+from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
+from gr_relay.schemes.fbmc_two_way_df.theory import flat_rate
 
 
 class TwoWayDfSimulation(Simulation):

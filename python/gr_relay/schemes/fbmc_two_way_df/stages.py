@@ -10,13 +10,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from gr_relay.levels import decibels
-from gr_relay.phy.multitap import Paths
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.waveforms.multitap import Paths
+from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.schemes.fbmc_two_way_df.burst import Heard
 from gr_relay.schemes.fbmc_two_way_df.link import TwoWayLink
 from gr_relay.schemes.fbmc_two_way_df.uplink import design_precoders, pack_report, unpack_report
+from gr_relay.support.levels import decibels
 
 _REPORT_DEPTH = 0.1
 """Paths are fitted as if this share of the channel were noise: it changes as much before use."""

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.phy.multitap import Multitap, Paths, Reals
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.waveforms.multitap import Multitap, Paths, Reals
+from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
 
 REPORT_PATHS = 6

@@ -4,10 +4,10 @@ After Li, Jing and Jafarkhani, "Interference Cancellation at the Relay for Multi
 Cooperative Networks".
 """
 
+from gr_relay.schemes.api.scheme import Scheme
 from gr_relay.schemes.ic_relay import radio
 from gr_relay.schemes.ic_relay.settings import IcRelaySettings
 from gr_relay.schemes.ic_relay.simulation import IcRelaySimulation
-from gr_relay.schemes.scheme import Scheme
 
 SCHEME = Scheme(
     name="ic-relay",

@@ -8,8 +8,8 @@ across its antennas. The last axis counts the trials, T.
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.phy.space_time import Heard, OrthogonalCode
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.antennas.space_time import Heard, OrthogonalCode
+from gr_relay.phy.waveforms.waveform import Values
 
 ALAMOUTI = OrthogonalCode(2)
 

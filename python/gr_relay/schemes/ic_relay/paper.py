@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from gr_relay.schemes.figures import Claim, Curve, Figure, Lab
+from gr_relay.schemes.api.figures import Claim, Curve, Figure, Lab
+from gr_relay.schemes.api.simulation import BER
 from gr_relay.schemes.ic_relay import theory
 from gr_relay.schemes.ic_relay.settings import IcRelaySettings
-from gr_relay.schemes.simulation import BER
 
 _SIZES = ("users", "source_antennas", "relay_antennas", "destination_antennas")
 _NETWORKS = {

@@ -4,26 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 import gr_relay
 from gr_relay.channel.profiles import delay_profile
-from gr_relay.errors import InputError
 from gr_relay.phy.pdu import Pdu
+from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
+from gr_relay.schemes.api.role import Role, RoundMemory, Seat, Stage, Turn
+from gr_relay.schemes.api.setup import Setup
 from gr_relay.schemes.ic_relay.settings import IcRelaySettings
 from gr_relay.schemes.ic_relay.stages import FORMAT, SUBCARRIERS, Layout
-from gr_relay.schemes.network import Flow, Link, Network, Slot, Station
-from gr_relay.schemes.role import Role, RoundMemory, Seat, Stage, Turn
-
-if TYPE_CHECKING:
-    from gr_relay.scenario import Scenario
+from gr_relay.support.errors import InputError
 
 RELAY = "relay"
 
 
-def network(scenario: Scenario) -> Network:
+def network(scenario: Setup) -> Network:
     """Flow j is source j's, and the destinations take the flows in turn."""
     settings: IcRelaySettings = scenario.settings
     _refuse_what_radios_cannot_do(scenario)
@@ -53,7 +51,7 @@ def network(scenario: Scenario) -> Network:
     return Network(stations, links, flows, tuple(slots), RELAY, FORMAT)
 
 
-def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
+def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
     settings: IcRelaySettings = scenario.settings
     if settings.variant != "ic-tdma":
         raise InputError(f"variant={settings.variant} is a baseline for `simulate`. Use ic-tdma.")

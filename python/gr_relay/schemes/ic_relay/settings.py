@@ -6,8 +6,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from gr_relay.phy.space_time import MOST_ANTENNAS, Modulation
-from gr_relay.settings import Settings
+from gr_relay.phy.antennas.space_time import MOST_ANTENNAS, Modulation
+from gr_relay.support.settings import Settings
 
 Variant = Literal[
     "ic-tdma",

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from gr_relay.channel.fading import add_noise, complex_noise
-from gr_relay.phy.detectors import apply_matrices
-from gr_relay.phy.soft_forwarding import end_to_end, unit_power_gain, variance_of
-from gr_relay.phy.space_time import (
+from gr_relay.phy.antennas.detectors import apply_matrices
+from gr_relay.phy.antennas.soft_forwarding import end_to_end, unit_power_gain, variance_of
+from gr_relay.phy.antennas.space_time import (
     Estimates,
     Heard,
     InterferenceCanceller,
@@ -18,12 +18,9 @@ from gr_relay.phy.space_time import (
     OrthogonalCode,
     QuasiOrthogonalModem,
 )
-from gr_relay.phy.waveform import Values
-from gr_relay.schemes.figures import Claim, Figure, Lab
-from gr_relay.schemes.ic_relay import baselines, paper, theory
-from gr_relay.schemes.ic_relay.baselines import ALAMOUTI
-from gr_relay.schemes.ic_relay.settings import IcRelaySettings
-from gr_relay.schemes.simulation import (
+from gr_relay.phy.waveforms.waveform import Values
+from gr_relay.schemes.api.figures import Claim, Figure, Lab
+from gr_relay.schemes.api.simulation import (
     BER,
     RATE,
     SER,
@@ -33,6 +30,9 @@ from gr_relay.schemes.simulation import (
     Simulation,
     random_labels,
 )
+from gr_relay.schemes.ic_relay import baselines, paper, theory
+from gr_relay.schemes.ic_relay.baselines import ALAMOUTI
+from gr_relay.schemes.ic_relay.settings import IcRelaySettings
 
 
 class IcRelaySimulation(Simulation):

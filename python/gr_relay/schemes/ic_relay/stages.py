@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from gr_relay.levels import decibels
-from gr_relay.phy.format import FrameFormat
-from gr_relay.phy.packet import PacketCodec
+from gr_relay.phy.antennas.soft_forwarding import SoftForwarding
+from gr_relay.phy.antennas.space_time import OrthogonalCode, QuasiOrthogonalModem
+from gr_relay.phy.coding.packet import PacketCodec
+from gr_relay.phy.framing.format import FrameFormat
+from gr_relay.phy.framing.settings import FrameSettings
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.settings import FrameSettings
-from gr_relay.phy.shared_slot import SharedSlot
-from gr_relay.phy.soft_forwarding import SoftForwarding
-from gr_relay.phy.space_time import OrthogonalCode, QuasiOrthogonalModem
-from gr_relay.phy.waveform import Ofdm
+from gr_relay.phy.slots.shared_slot import SharedSlot
+from gr_relay.phy.waveforms.waveform import Ofdm
 from gr_relay.schemes.ic_relay.settings import IcRelaySettings
+from gr_relay.support.levels import decibels
 
 FORMAT = FrameFormat("ofdm", fft_size=128, used=72, cyclic_prefix=32)
 SUBCARRIERS = len(FORMAT.subcarriers)

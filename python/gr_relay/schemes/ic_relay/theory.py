@@ -2,10 +2,16 @@
 
 import numpy as np
 
-from gr_relay.phy.space_time import OrthogonalCode, QuasiOrthogonalModem
-from gr_relay.schemes.error_rates import Reals, Snr, bit_error_rate, confusion, symbol_error_rate
+from gr_relay.phy.antennas.space_time import OrthogonalCode, QuasiOrthogonalModem
+from gr_relay.schemes.api.error_rates import (
+    Reals,
+    Snr,
+    bit_error_rate,
+    confusion,
+    symbol_error_rate,
+)
+from gr_relay.schemes.api.simulation import BER, SER, Metric
 from gr_relay.schemes.ic_relay.settings import IcRelaySettings
-from gr_relay.schemes.simulation import BER, SER, Metric
 
 
 def symbol_rate(settings: IcRelaySettings) -> float:

@@ -4,10 +4,10 @@ After T. Liu and C. Yang, "Equivalent signal-alignment-based frequency-domain eq
 MC-CDMA two-way relay systems".
 """
 
+from gr_relay.schemes.api.scheme import Scheme
 from gr_relay.schemes.mccdma_two_way import layout, radio
 from gr_relay.schemes.mccdma_two_way.settings import MccdmaSettings
 from gr_relay.schemes.mccdma_two_way.simulation import MccdmaSimulation
-from gr_relay.schemes.scheme import Scheme
 
 SCHEME = Scheme(
     name="mccdma-two-way",

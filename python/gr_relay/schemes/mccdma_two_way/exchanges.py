@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gr_relay.channel.fading import add_noise
-from gr_relay.phy.constellation import Constellation
-from gr_relay.phy.pnc import xor_llrs
-from gr_relay.phy.spreading import broadcast, combine, despread, spread
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.coding.constellation import Constellation
+from gr_relay.phy.coding.pnc import xor_llrs
+from gr_relay.phy.relaying.spreading import broadcast, combine, despread, spread
+from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.schemes.mccdma_two_way.settings import MccdmaSettings
 from gr_relay.schemes.mccdma_two_way.theory import end_to_end_snr
 

@@ -10,13 +10,13 @@ from __future__ import annotations
 import math
 
 from gr_relay.channel.profiles import DelayProfile, delay_profile
+from gr_relay.phy.coding.packet import PacketCodec
+from gr_relay.phy.coding.xor import coded_bytes, xor_encode
 from gr_relay.phy.feedback import ReportCodec
-from gr_relay.phy.format import FrameFormat
-from gr_relay.phy.packet import PacketCodec
-from gr_relay.phy.settings import FrameSettings
-from gr_relay.phy.shared_slot import SharedSlot
-from gr_relay.phy.waveform import Ofdm
-from gr_relay.phy.xor import coded_bytes, xor_encode
+from gr_relay.phy.framing.format import FrameFormat
+from gr_relay.phy.framing.settings import FrameSettings
+from gr_relay.phy.slots.shared_slot import SharedSlot
+from gr_relay.phy.waveforms.waveform import Ofdm
 from gr_relay.schemes.mccdma_two_way.settings import MccdmaSettings
 
 UPLINK, FEEDBACK, BROADCAST = "uplink", "feedback", "broadcast"

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gr_relay.schemes.error_rates import Snr
-from gr_relay.schemes.figures import Claim, Curve, Figure, Lab
-from gr_relay.schemes.simulation import BER, RATE
+from gr_relay.schemes.api.error_rates import Snr
+from gr_relay.schemes.api.figures import Claim, Curve, Figure, Lab
+from gr_relay.schemes.api.simulation import BER, RATE
 
 _SNR_DB = 20
 _SNRS_DB = range(0, 31, 5)

@@ -7,7 +7,7 @@ from collections import deque
 import numpy as np
 
 from gr_relay.phy.feedback import Report
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.waveforms.waveform import Values
 
 _BASELINE = 0.035
 """Seconds over which a trend is measured: less is noisier, and more lags the fading."""

@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 import gr_relay
-from gr_relay.errors import InputError
 from gr_relay.phy.feedback import Alignment, Report
 from gr_relay.phy.pdu import Pdu
+from gr_relay.schemes.api.network import Link, Network, Slot, Station
+from gr_relay.schemes.api.role import Role, RoundMemory, Seat, Stage, Turn
+from gr_relay.schemes.api.setup import Setup
 from gr_relay.schemes.mccdma_two_way.layout import BROADCAST, FEEDBACK, UPLINK, Layout, profile
 from gr_relay.schemes.mccdma_two_way.prediction import TrendPredictor
 from gr_relay.schemes.mccdma_two_way.settings import MccdmaSettings
 from gr_relay.schemes.mccdma_two_way.stages import NOTHING, RelayStages, UserStages
-from gr_relay.schemes.network import Link, Network, Slot, Station
-from gr_relay.schemes.role import Role, RoundMemory, Seat, Stage, Turn
-from gr_relay.schemes.xor_roles import XorTerminal, pair_flows
-
-if TYPE_CHECKING:
-    from gr_relay.scenario import Scenario
+from gr_relay.schemes.roles.xor import XorTerminal, pair_flows
+from gr_relay.support.errors import InputError
 
 RELAY = "relay"
 _LIMITS = {
@@ -34,7 +32,7 @@ def _users(settings: MccdmaSettings) -> tuple[str, ...]:
     return tuple(f"user{pair}{side}" for pair in range(settings.pairs) for side in "ab")
 
 
-def network(scenario: Scenario) -> Network:
+def network(scenario: Setup) -> Network:
     settings: MccdmaSettings = scenario.settings
     _refuse_what_radios_cannot_do(scenario)
     layout, users = Layout(settings, scenario.frame), _users(settings)
@@ -50,7 +48,7 @@ def network(scenario: Scenario) -> Network:
     return Network(stations, links, pair_flows(users), slots, RELAY, layout.frames, aligned=True)
 
 
-def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
+def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
     settings = scenario.settings
     for key, applies, reason in (
         ("variant=nsa", settings.variant == "nsa", "it is the baseline"),

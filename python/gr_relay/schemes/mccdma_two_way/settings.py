@@ -6,9 +6,9 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from gr_relay.errors import InputError
-from gr_relay.phy.spreading import MAX_CHIPS, Family, InnerCode, Spreading, SpreadingCodes
-from gr_relay.settings import Settings
+from gr_relay.phy.relaying.spreading import MAX_CHIPS, Family, InnerCode, Spreading, SpreadingCodes
+from gr_relay.support.errors import InputError
+from gr_relay.support.settings import Settings
 
 
 class MccdmaSettings(Settings):

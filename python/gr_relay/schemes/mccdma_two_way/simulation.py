@@ -7,13 +7,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from gr_relay.channel.fading import complex_noise, frequency_response
-from gr_relay.phy.constellation import Constellation
-from gr_relay.schemes.figures import Claim, Figure, Lab
-from gr_relay.schemes.mccdma_two_way import theory
-from gr_relay.schemes.mccdma_two_way.exchanges import AlignedExchange, Exchange, ZeroForcingExchange
-from gr_relay.schemes.mccdma_two_way.paper import reproduce
-from gr_relay.schemes.mccdma_two_way.settings import MccdmaSettings
-from gr_relay.schemes.simulation import (
+from gr_relay.phy.coding.constellation import Constellation
+from gr_relay.schemes.api.figures import Claim, Figure, Lab
+from gr_relay.schemes.api.simulation import (
     BER,
     RATE,
     Errors,
@@ -22,6 +18,10 @@ from gr_relay.schemes.simulation import (
     Simulation,
     random_labels,
 )
+from gr_relay.schemes.mccdma_two_way import theory
+from gr_relay.schemes.mccdma_two_way.exchanges import AlignedExchange, Exchange, ZeroForcingExchange
+from gr_relay.schemes.mccdma_two_way.paper import reproduce
+from gr_relay.schemes.mccdma_two_way.settings import MccdmaSettings
 
 SYMBOLS = 8
 """From each user in a trial."""

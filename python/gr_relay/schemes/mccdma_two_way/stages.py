@@ -8,13 +8,13 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.levels import decibels
-from gr_relay.phy.estimator import ChannelEstimator
-from gr_relay.phy.frames import FrameReceiver, FrameTransmitter
+from gr_relay.phy.coding.pnc import decode_xor
+from gr_relay.phy.estimation.estimator import ChannelEstimator
+from gr_relay.phy.framing.frames import FrameReceiver, FrameTransmitter
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.pnc import decode_xor
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.schemes.mccdma_two_way.layout import FEEDBACK, FFT_SIZE, GAIN_ROWS, Layout
+from gr_relay.support.levels import decibels
 
 NOTHING = np.empty(0, np.complex64)
 

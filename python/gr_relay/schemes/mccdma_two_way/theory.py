@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gr_relay.schemes.error_rates import q_function
+from gr_relay.schemes.api.error_rates import q_function
 from gr_relay.schemes.mccdma_two_way.settings import MccdmaSettings
 
 

@@ -3,10 +3,10 @@
 After section 2.1 of A. Cipriano (ed.), "Evaluation of relaying strategies", EMPhAtiC D7.1.
 """
 
+from gr_relay.schemes.api.scheme import Scheme
 from gr_relay.schemes.mimo_multihop import radio
 from gr_relay.schemes.mimo_multihop.settings import MimoSettings
 from gr_relay.schemes.mimo_multihop.simulation import MimoSimulation
-from gr_relay.schemes.scheme import Scheme
 
 SCHEME = Scheme(
     name="mimo-multihop",

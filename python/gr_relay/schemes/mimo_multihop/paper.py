@@ -7,8 +7,8 @@ rate does not depend on their number, and Ped-A on 256 is flatter than Veh-A on 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from gr_relay.schemes.figures import Claim, Curve, Figure, Lab
-from gr_relay.schemes.simulation import BER
+from gr_relay.schemes.api.figures import Claim, Curve, Figure, Lab
+from gr_relay.schemes.api.simulation import BER
 
 _SNRS_DB = (0, 4, 8, 12, 16)
 _READ_AT_DB, _CHAIN_DB, _FLOOR_DB = 8, 4, 30

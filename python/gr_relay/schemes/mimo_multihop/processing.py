@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.phy import beamforming, detectors
-from gr_relay.phy.waveform import Values, unstagger
+from gr_relay.phy.antennas import beamforming, detectors
+from gr_relay.phy.waveforms.waveform import Values, unstagger
 from gr_relay.schemes.mimo_multihop.settings import MimoSettings
 
 Reals = NDArray[np.float32]

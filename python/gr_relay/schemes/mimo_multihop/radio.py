@@ -5,26 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from gr_relay.channel.profiles import delay_profile
-from gr_relay.errors import InputError
-from gr_relay.phy.format import FrameFormat
+from gr_relay.phy.framing.format import FrameFormat
 from gr_relay.phy.pdu import Pdu
+from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
+from gr_relay.schemes.api.role import Role, RoundMemory, Seat, Stage, Turn
+from gr_relay.schemes.api.setup import Setup
 from gr_relay.schemes.mimo_multihop.reports import Forecast
 from gr_relay.schemes.mimo_multihop.settings import MimoSettings
 from gr_relay.schemes.mimo_multihop.stages import FEEDBACK, HOP, NOTHING, Feedback, Hop, is_feedback
-from gr_relay.schemes.network import Flow, Link, Network, Slot, Station
-from gr_relay.schemes.role import Role, RoundMemory, Seat, Stage, Turn
-
-if TYPE_CHECKING:
-    from gr_relay.scenario import Scenario
+from gr_relay.support.errors import InputError
 
 SOURCE, DESTINATION = "source", "destination"
 FLOW = Flow(SOURCE, DESTINATION)
 
 
-def network(scenario: Scenario) -> Network:
+def network(scenario: Setup) -> Network:
     settings: MimoSettings = scenario.settings
     _refuse_what_radios_cannot_do(scenario)
     names = (SOURCE, *(f"relay{number}" for number in range(1, settings.hops)), DESTINATION)
@@ -45,7 +42,7 @@ def network(scenario: Scenario) -> Network:
     return Network(stations, links, (FLOW,), tuple(slots), SOURCE, frames)
 
 
-def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
+def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
     settings: MimoSettings = scenario.settings
     if scenario.is_given("sample_rate") and settings.sample_rate != scenario.radio.rate:
         raise InputError("sample_rate is for `simulate`: on radios, set radio.rate in its place.")

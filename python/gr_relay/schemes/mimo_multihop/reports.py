@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from gr_relay.phy.feedback import Report
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.waveforms.waveform import Values
 
 _BASELINE_SECONDS = 0.035
 """How far back the line is fitted: less is noisier, and more lags the fading."""

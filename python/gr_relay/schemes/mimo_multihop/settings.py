@@ -6,9 +6,9 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from gr_relay.phy.beamforming import Variant
-from gr_relay.phy.waveform import Fbmc, Ofdm
-from gr_relay.settings import SampleRate, Settings
+from gr_relay.phy.antennas.beamforming import Variant
+from gr_relay.phy.waveforms.waveform import Fbmc, Ofdm
+from gr_relay.support.settings import SampleRate, Settings
 
 
 class MimoSettings(Settings):

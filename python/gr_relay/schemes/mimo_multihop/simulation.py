@@ -8,17 +8,11 @@ import numpy as np
 
 from gr_relay.channel.fading import complex_noise, convolve, draw_taps
 from gr_relay.channel.profiles import delay_profile
-from gr_relay.errors import InputError
-from gr_relay.phy.constellation import Constellation
-from gr_relay.phy.detectors import apply_matrices
-from gr_relay.phy.waveform import Fbmc, Values, stagger
-from gr_relay.schemes.figures import Claim, Figure, Lab
-from gr_relay.schemes.mimo_multihop import processing
-from gr_relay.schemes.mimo_multihop.paper import reproduce
-from gr_relay.schemes.mimo_multihop.processing import Reals, Streams
-from gr_relay.schemes.mimo_multihop.settings import MimoSettings
-from gr_relay.schemes.mimo_multihop.theory import closed_forms
-from gr_relay.schemes.simulation import (
+from gr_relay.phy.antennas.detectors import apply_matrices
+from gr_relay.phy.coding.constellation import Constellation
+from gr_relay.phy.waveforms.waveform import Fbmc, Values, stagger
+from gr_relay.schemes.api.figures import Claim, Figure, Lab
+from gr_relay.schemes.api.simulation import (
     BER,
     RATE,
     Errors,
@@ -27,6 +21,12 @@ from gr_relay.schemes.simulation import (
     Simulation,
     random_labels,
 )
+from gr_relay.schemes.mimo_multihop import processing
+from gr_relay.schemes.mimo_multihop.paper import reproduce
+from gr_relay.schemes.mimo_multihop.processing import Reals, Streams
+from gr_relay.schemes.mimo_multihop.settings import MimoSettings
+from gr_relay.schemes.mimo_multihop.theory import closed_forms
+from gr_relay.support.errors import InputError
 
 SYMBOLS = 32
 """In a frame, on each subcarrier of each stream."""

@@ -11,17 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from gr_relay.levels import decibels
-from gr_relay.phy.detectors import apply_matrices
+from gr_relay.phy.antennas.detectors import apply_matrices
+from gr_relay.phy.coding.packet import PacketCodec
 from gr_relay.phy.feedback import Report, ReportCodec
-from gr_relay.phy.packet import PacketCodec
+from gr_relay.phy.framing.settings import FrameSettings
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.settings import FrameSettings
-from gr_relay.phy.shared_slot import Reception, SharedSlot
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.slots.shared_slot import Reception, SharedSlot
+from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.schemes.mimo_multihop import processing
 from gr_relay.schemes.mimo_multihop.processing import Streams
 from gr_relay.schemes.mimo_multihop.settings import MimoSettings
+from gr_relay.support.levels import decibels
 
 HOP, FEEDBACK = "hop", "feedback"
 """Slots are named by one of these and the hop's number."""

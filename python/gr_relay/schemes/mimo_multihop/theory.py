@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gr_relay.phy.constellation import Constellation
-from gr_relay.schemes.error_rates import Snr, bit_error_rate, confusion
+from gr_relay.phy.coding.constellation import Constellation
+from gr_relay.schemes.api.error_rates import Snr, bit_error_rate, confusion
+from gr_relay.schemes.api.simulation import BER, Metric
 from gr_relay.schemes.mimo_multihop.settings import MimoSettings
-from gr_relay.schemes.simulation import BER, Metric
 
 
 def closed_forms(settings: MimoSettings, snr_db: float) -> Mapping[Metric, float]:

@@ -3,10 +3,10 @@
 After section 3.5 of A. Cipriano (ed.), "Evaluation of relaying strategies", EMPhAtiC D7.1.
 """
 
+from gr_relay.schemes.api.scheme import Scheme
 from gr_relay.schemes.multi_access import radio
 from gr_relay.schemes.multi_access.settings import MultiAccessSettings
 from gr_relay.schemes.multi_access.simulation import MultiAccessSimulation
-from gr_relay.schemes.scheme import Scheme
 
 SCHEME = Scheme(
     name="multi-access",

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gr_relay.channel.fading import add_noise, complex_noise, convolve
-from gr_relay.phy.detectors import apply_matrices
-from gr_relay.phy.waveform import Fbmc, Ofdm, Values, stagger, unstagger
+from gr_relay.phy.antennas.detectors import apply_matrices
+from gr_relay.phy.waveforms.waveform import Fbmc, Ofdm, Values, stagger, unstagger
 
 
 class Channel(NamedTuple):

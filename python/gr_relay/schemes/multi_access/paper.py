@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from gr_relay.schemes.figures import Claim, Curve, Figure, Lab
-from gr_relay.schemes.simulation import BER, PER
+from gr_relay.schemes.api.figures import Claim, Curve, Figure, Lab
+from gr_relay.schemes.api.simulation import BER, PER
 
 _RELAYS = {"AF": "relay=af", "DF": "relay=df", "CoF": "relay=cof"}
 _FLAT = "waveform=ofdm channel=rayleigh active_subcarriers=2"

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.phy.compute_forward import ComputeForward
-from gr_relay.phy.detectors import Detected, Method, detect
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.antennas.detectors import Detected, Method, detect
+from gr_relay.phy.relaying.compute_forward import ComputeForward
+from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.schemes.multi_access.settings import SOURCES
 
 _TINY = np.float32(1e-30)

@@ -5,22 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 import gr_relay
 from gr_relay.channel.profiles import delay_profile
-from gr_relay.errors import InputError
 from gr_relay.phy.feedback import Alignment, Predictor
 from gr_relay.phy.pdu import Pdu
+from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
+from gr_relay.schemes.api.role import Role, RoundMemory, Seat, Stage, Turn
+from gr_relay.schemes.api.setup import Setup
 from gr_relay.schemes.multi_access import reports, stages
 from gr_relay.schemes.multi_access.settings import SOURCES, MultiAccessSettings
-from gr_relay.schemes.network import Flow, Link, Network, Slot, Station
-from gr_relay.schemes.role import Role, RoundMemory, Seat, Stage, Turn
-
-if TYPE_CHECKING:
-    from gr_relay.scenario import Scenario
+from gr_relay.support.errors import InputError
 
 SOURCE_NAMES, RELAY, DESTINATION = ("source1", "source2"), "relay", "destination"
 FLOWS = tuple(Flow(name, DESTINATION) for name in SOURCE_NAMES)
@@ -29,7 +26,7 @@ _FIRST_REPORT_SECONDS = 0.25
 """How long a source only trains, waiting for feedback, before it sends without."""
 
 
-def network(scenario: Scenario) -> Network:
+def network(scenario: Setup) -> Network:
     settings: MultiAccessSettings = scenario.settings
     _refuse_what_radios_cannot_do(scenario)
     layout = stages.Layout(settings, scenario.frame)
@@ -57,7 +54,7 @@ def network(scenario: Scenario) -> Network:
     return Network(tuple(stations), links, FLOWS, tuple(slots), master, frames, settings.aligns)
 
 
-def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
+def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
     if not scenario.settings.relay_noise:
         raise InputError("relay_noise=off is for `simulate`: every radio has noise. Remove it.")
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.phy.compute_forward import ComputeForward
-from gr_relay.phy.constellation import Constellation
-from gr_relay.phy.detectors import detect
-from gr_relay.phy.frames import af_gain
-from gr_relay.phy.packet import PacketCodec
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.antennas.detectors import detect
+from gr_relay.phy.coding.constellation import Constellation
+from gr_relay.phy.coding.packet import PacketCodec
+from gr_relay.phy.framing.frames import af_gain
+from gr_relay.phy.relaying.compute_forward import ComputeForward
+from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.schemes.multi_access.media import Channel, Subcarriers
 from gr_relay.schemes.multi_access.processing import computing_beats_amplifying, decoded_weights
 from gr_relay.schemes.multi_access.settings import SOURCES, MultiAccessSettings

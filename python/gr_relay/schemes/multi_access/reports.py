@@ -3,7 +3,7 @@
 from collections import deque
 
 from gr_relay.phy.feedback import Predictor, Report, ReportCodec
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.schemes.multi_access.settings import SOURCES, MultiAccessSettings
 
 FORMAT = ("qpsk", "conv")

@@ -6,9 +6,9 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from gr_relay.phy.compute_forward import Variant
-from gr_relay.phy.waveform import Fbmc, Ofdm
-from gr_relay.settings import Settings, Switch
+from gr_relay.phy.relaying.compute_forward import Variant
+from gr_relay.phy.waveforms.waveform import Fbmc, Ofdm
+from gr_relay.support.settings import Settings, Switch
 
 SOURCES = 2
 

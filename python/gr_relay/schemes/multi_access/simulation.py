@@ -8,19 +8,12 @@ import numpy as np
 
 from gr_relay.channel.fading import draw_taps, frequency_response
 from gr_relay.channel.profiles import delay_profile
-from gr_relay.errors import InputError
-from gr_relay.phy.constellation import Constellation
-from gr_relay.phy.detectors import apply_matrices
-from gr_relay.phy.packet import PacketCodec
-from gr_relay.phy.waveform import Values
-from gr_relay.schemes.figures import Claim, Figure, Lab
-from gr_relay.schemes.multi_access.media import Channel, Samples, Subcarriers
-from gr_relay.schemes.multi_access.paper import reproduce
-from gr_relay.schemes.multi_access.processing import Equations, aligning_precoder, solve
-from gr_relay.schemes.multi_access.relays import Forwarded, Relay
-from gr_relay.schemes.multi_access.settings import SOURCES, MultiAccessSettings
-from gr_relay.schemes.multi_access.theory import zero_forcing_ber
-from gr_relay.schemes.simulation import (
+from gr_relay.phy.antennas.detectors import apply_matrices
+from gr_relay.phy.coding.constellation import Constellation
+from gr_relay.phy.coding.packet import PacketCodec
+from gr_relay.phy.waveforms.waveform import Values
+from gr_relay.schemes.api.figures import Claim, Figure, Lab
+from gr_relay.schemes.api.simulation import (
     BER,
     PER,
     Errors,
@@ -29,6 +22,13 @@ from gr_relay.schemes.simulation import (
     Simulation,
     random_labels,
 )
+from gr_relay.schemes.multi_access.media import Channel, Samples, Subcarriers
+from gr_relay.schemes.multi_access.paper import reproduce
+from gr_relay.schemes.multi_access.processing import Equations, aligning_precoder, solve
+from gr_relay.schemes.multi_access.relays import Forwarded, Relay
+from gr_relay.schemes.multi_access.settings import SOURCES, MultiAccessSettings
+from gr_relay.schemes.multi_access.theory import zero_forcing_ber
+from gr_relay.support.errors import InputError
 
 FRAME_SYMBOLS = 8
 _SUBCARRIER_SPACING = 15e3

@@ -12,17 +12,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.phy.compute_forward import ComputeForward
-from gr_relay.phy.format import FrameFormat
-from gr_relay.phy.frames import FrameTransmitter, af_gain
-from gr_relay.phy.packet import Decoded, PacketCodec
+from gr_relay.phy.coding.packet import Decoded, PacketCodec
+from gr_relay.phy.framing.format import FrameFormat
+from gr_relay.phy.framing.frames import FrameTransmitter, af_gain
+from gr_relay.phy.framing.settings import FrameSettings
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.settings import FrameSettings
-from gr_relay.phy.shared_slot import Reception, SharedSlot
-from gr_relay.phy.waveform import Values
+from gr_relay.phy.relaying.compute_forward import ComputeForward
+from gr_relay.phy.slots.shared_slot import Reception, SharedSlot
+from gr_relay.phy.waveforms.waveform import Values
+from gr_relay.schemes.api.role import RoundMemory
 from gr_relay.schemes.multi_access import processing, reports
 from gr_relay.schemes.multi_access.settings import SOURCES, MultiAccessSettings
-from gr_relay.schemes.role import RoundMemory
 
 SOURCES_SLOT, RELAY_SLOT, FEEDBACK_SLOT = "sources", "relay", "feedback"
 NOTHING = np.empty(0, np.complex64)

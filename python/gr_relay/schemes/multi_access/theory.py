@@ -12,7 +12,7 @@ Craig's form of the Q function turns that into the error rate.
 
 import numpy as np
 
-from gr_relay.schemes.error_rates import Reals, Snr
+from gr_relay.schemes.api.error_rates import Reals, Snr
 from gr_relay.schemes.multi_access.settings import MultiAccessSettings
 
 _Q_TERMS = {"qpsk": ((1, 1),), "16qam": ((3 / 4, 1 / 5), (1 / 2, 9 / 5), (-1 / 4, 5))}

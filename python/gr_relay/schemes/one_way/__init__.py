@@ -3,10 +3,10 @@
 After section 3.4 of A. Cipriano (ed.), "Evaluation of relaying strategies", EMPhAtiC D7.1.
 """
 
+from gr_relay.schemes.api.scheme import Scheme
 from gr_relay.schemes.one_way import radio
 from gr_relay.schemes.one_way.settings import OneWaySettings
 from gr_relay.schemes.one_way.simulation import OneWaySimulation
-from gr_relay.schemes.scheme import Scheme
 
 SCHEME = Scheme(
     name="one-way",

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from gr_relay.phy import equalizer
-from gr_relay.phy.waveform import Fbmc, Ofdm, Scfdma, Values, Waveform
-from gr_relay.schemes.error_rates import Reals
+from gr_relay.phy.waveforms import equalizer
+from gr_relay.phy.waveforms.waveform import Fbmc, Ofdm, Scfdma, Values, Waveform
+from gr_relay.schemes.api.error_rates import Reals
 from gr_relay.schemes.one_way.routes import Hop, Route, wrap
 from gr_relay.schemes.one_way.settings import OneWaySettings
 

@@ -4,25 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import gr_relay
 from gr_relay.channel.profiles import delay_profile
-from gr_relay.errors import InputError
-from gr_relay.phy.format import FrameFormat
-from gr_relay.schemes.frame_roles import FrameForwarder, FrameReceiver, FrameSender, expected_frame
-from gr_relay.schemes.network import Flow, Link, Network, Slot, Station
+from gr_relay.phy.framing.format import FrameFormat
+from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
+from gr_relay.schemes.api.role import Role, Seat, Stage, Turn
+from gr_relay.schemes.api.setup import Setup
 from gr_relay.schemes.one_way.settings import OneWaySettings
-from gr_relay.schemes.role import Role, Seat, Stage, Turn
-
-if TYPE_CHECKING:
-    from gr_relay.scenario import Scenario
+from gr_relay.schemes.roles.frames import FrameForwarder, FrameReceiver, FrameSender, expected_frame
+from gr_relay.support.errors import InputError
 
 SOURCE, RELAY, DESTINATION = "source", "relay", "destination"
 FLOW = Flow(SOURCE, DESTINATION)
 
 
-def network(scenario: Scenario) -> Network:
+def network(scenario: Setup) -> Network:
     settings: OneWaySettings = scenario.settings
     _refuse_what_radios_cannot_do(scenario)
     frames = FrameFormat(
@@ -62,7 +60,7 @@ def network(scenario: Scenario) -> Network:
     return Network(tuple(map(Station, names)), tuple(links), (FLOW,), tuple(slots), SOURCE, frames)
 
 
-def _refuse_what_radios_cannot_do(scenario: Scenario) -> None:
+def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
     settings: OneWaySettings = scenario.settings
     if settings.duplex == "full" and settings.relay != "none":
         raise InputError(

@@ -9,7 +9,7 @@ import numpy as np
 
 from gr_relay.channel.fading import Samples, add_noise, convolve, draw_taps
 from gr_relay.channel.profiles import delay_profile
-from gr_relay.phy.frames import af_gain
+from gr_relay.phy.framing.frames import af_gain
 from gr_relay.schemes.one_way.settings import SUBCARRIER_SPACING, OneWaySettings
 
 

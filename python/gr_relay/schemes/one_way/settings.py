@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from gr_relay.settings import Settings, Switch
+from gr_relay.support.settings import Settings, Switch
 
 SUBCARRIER_SPACING = 15e3
 """Hz. The simulator samples delay profiles at this times ``subcarriers``."""

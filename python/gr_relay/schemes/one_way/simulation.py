@@ -7,16 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from gr_relay.phy.constellation import Constellation
-from gr_relay.schemes.error_rates import Reals
-from gr_relay.schemes.figures import Claim, Figure, Lab
-from gr_relay.schemes.one_way.modem import Modem
-from gr_relay.schemes.one_way.paper import reproduce
-from gr_relay.schemes.one_way.routes import Channels, Hop
-from gr_relay.schemes.one_way.settings import OneWaySettings
-from gr_relay.schemes.one_way.sndr import AnalyticSndr, measured_sndr
-from gr_relay.schemes.one_way.theory import closed_forms
-from gr_relay.schemes.simulation import (
+from gr_relay.phy.coding.constellation import Constellation
+from gr_relay.schemes.api.error_rates import Reals
+from gr_relay.schemes.api.figures import Claim, Figure, Lab
+from gr_relay.schemes.api.simulation import (
     BER,
     RATE,
     SER,
@@ -27,6 +21,12 @@ from gr_relay.schemes.simulation import (
     Simulation,
     random_labels,
 )
+from gr_relay.schemes.one_way.modem import Modem
+from gr_relay.schemes.one_way.paper import reproduce
+from gr_relay.schemes.one_way.routes import Channels, Hop
+from gr_relay.schemes.one_way.settings import OneWaySettings
+from gr_relay.schemes.one_way.sndr import AnalyticSndr, measured_sndr
+from gr_relay.schemes.one_way.theory import closed_forms
 
 _OVERLAPPING_SYMBOLS = 8
 """An FBMC symbol overlaps those up to four before and after it."""

@@ -11,9 +11,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_relay.phy.constellation import Constellation
-from gr_relay.phy.waveform import Fbmc, Scfdma, Values
-from gr_relay.schemes.error_rates import Reals
+from gr_relay.phy.coding.constellation import Constellation
+from gr_relay.phy.waveforms.waveform import Fbmc, Scfdma, Values
+from gr_relay.schemes.api.error_rates import Reals
 from gr_relay.schemes.one_way.modem import Modem
 from gr_relay.schemes.one_way.routes import Hop, Route
 

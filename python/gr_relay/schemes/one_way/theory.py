@@ -6,10 +6,16 @@ from functools import reduce
 
 import numpy as np
 
-from gr_relay.phy.constellation import Constellation
-from gr_relay.schemes.error_rates import Reals, Snr, bit_error_rate, confusion, symbol_error_rate
+from gr_relay.phy.coding.constellation import Constellation
+from gr_relay.schemes.api.error_rates import (
+    Reals,
+    Snr,
+    bit_error_rate,
+    confusion,
+    symbol_error_rate,
+)
+from gr_relay.schemes.api.simulation import BER, RATE, SER, SNDR_DB, Metric
 from gr_relay.schemes.one_way.settings import OneWaySettings
-from gr_relay.schemes.simulation import BER, RATE, SER, SNDR_DB, Metric
 
 
 def af_snr(first: Reals, second: Reals, scaled_for: Reals | float) -> Reals:

@@ -3,10 +3,10 @@
 After section 3.1 of A. Cipriano (ed.), "Evaluation of relaying strategies", EMPhAtiC D7.1.
 """
 
+from gr_relay.schemes.api.scheme import Scheme
 from gr_relay.schemes.scfdma_two_way import radio
 from gr_relay.schemes.scfdma_two_way.settings import ScfdmaSettings
 from gr_relay.schemes.scfdma_two_way.simulation import ScfdmaSimulation
-from gr_relay.schemes.scheme import Scheme
 
 SCHEME = Scheme(
     name="scfdma-two-way",

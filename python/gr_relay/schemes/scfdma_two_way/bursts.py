@@ -8,10 +8,10 @@ import math
 import numpy as np
 
 import gr_relay
-from gr_relay.phy.packet import PacketCodec
+from gr_relay.phy.coding.packet import PacketCodec
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.waveform import Values
-from gr_relay.schemes.role import Stage
+from gr_relay.phy.waveforms.waveform import Values
+from gr_relay.schemes.api.role import Stage
 from gr_relay.schemes.scfdma_two_way import subframes
 from gr_relay.schemes.scfdma_two_way.settings import FFT_SIZE, ScfdmaSettings
 from gr_relay.schemes.scfdma_two_way.subframes import DATA_ROWS, PILOT_ROWS, SYMBOLS

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from gr_relay.schemes.figures import Claim, Curve, Figure, Lab
+from gr_relay.schemes.api.figures import Claim, Curve, Figure, Lab
+from gr_relay.schemes.api.simulation import BER, MSE
 from gr_relay.schemes.scfdma_two_way.theory import NOISE
-from gr_relay.schemes.simulation import BER, MSE
 
 _SUBFRAMES = 8000
 _FEWER_SUBFRAMES = 1500

@@ -4,24 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 import gr_relay
-from gr_relay.errors import InputError
-from gr_relay.phy.format import FrameFormat
+from gr_relay.phy.coding.xor import coded_bytes
+from gr_relay.phy.framing.format import FrameFormat
+from gr_relay.phy.framing.settings import FrameSettings
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.settings import FrameSettings
-from gr_relay.phy.xor import coded_bytes
-from gr_relay.schemes.network import Flow, Link, Network, Slot, Station
-from gr_relay.schemes.role import Role, Seat, Stage, Turn
+from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
+from gr_relay.schemes.api.role import Role, Seat, Stage, Turn
+from gr_relay.schemes.api.setup import Setup
+from gr_relay.schemes.roles.xor import XorRelay, XorTerminal, pair_flows
 from gr_relay.schemes.scfdma_two_way.bursts import Bursts
 from gr_relay.schemes.scfdma_two_way.settings import CYCLIC_PREFIX, FFT_SIZE, ScfdmaSettings
-from gr_relay.schemes.xor_roles import XorRelay, XorTerminal, pair_flows
-
-if TYPE_CHECKING:
-    from gr_relay.scenario import Scenario
+from gr_relay.support.errors import InputError
 
 RELAY = "relay"
 
@@ -38,7 +35,7 @@ def _broadcast(settings: ScfdmaSettings, frame: FrameSettings) -> Bursts:
     return Bursts(settings, 1, coded_bytes(frame.bytes), frame.code)
 
 
-def network(scenario: Scenario) -> Network:
+def network(scenario: Setup) -> Network:
     settings: ScfdmaSettings = scenario.settings
     _refuse_what_radios_cannot_do(settings)
     users = _users(settings)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from gr_relay.channel.profiles import DelayProfile, delay_profile
-from gr_relay.settings import Decibels, Settings
+from gr_relay.support.settings import Decibels, Settings
 
 FFT_SIZE = 128
 CYCLIC_PREFIX = 32

@@ -9,16 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gr_relay.channel.fading import add_noise, convolve, draw_taps
-from gr_relay.phy.cazac import Estimate, Powers
-from gr_relay.phy.constellation import Constellation
-from gr_relay.phy.detectors import apply_matrices
-from gr_relay.phy.waveform import Values
-from gr_relay.schemes.figures import Claim, Figure, Lab
-from gr_relay.schemes.scfdma_two_way import subframes
-from gr_relay.schemes.scfdma_two_way.paper import reproduce
-from gr_relay.schemes.scfdma_two_way.settings import SAMPLE_RATE, ScfdmaSettings
-from gr_relay.schemes.scfdma_two_way.theory import NOISE, closed_forms
-from gr_relay.schemes.simulation import (
+from gr_relay.phy.antennas.detectors import apply_matrices
+from gr_relay.phy.coding.constellation import Constellation
+from gr_relay.phy.estimation.cazac import Estimate, Powers
+from gr_relay.phy.waveforms.waveform import Values
+from gr_relay.schemes.api.figures import Claim, Figure, Lab
+from gr_relay.schemes.api.simulation import (
     BER,
     MSE,
     Errors,
@@ -27,6 +23,10 @@ from gr_relay.schemes.simulation import (
     Simulation,
     random_labels,
 )
+from gr_relay.schemes.scfdma_two_way import subframes
+from gr_relay.schemes.scfdma_two_way.paper import reproduce
+from gr_relay.schemes.scfdma_two_way.settings import SAMPLE_RATE, ScfdmaSettings
+from gr_relay.schemes.scfdma_two_way.theory import NOISE, closed_forms
 
 Labels = NDArray[np.uint8]
 

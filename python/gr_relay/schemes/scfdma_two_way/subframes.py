@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gr_relay.phy.cazac import CazacEstimator, zadoff_chu
-from gr_relay.phy.detectors import detect
-from gr_relay.phy.waveform import Ofdm, Values, despread, spread
+from gr_relay.phy.antennas.detectors import detect
+from gr_relay.phy.estimation.cazac import CazacEstimator, zadoff_chu
+from gr_relay.phy.waveforms.waveform import Ofdm, Values, despread, spread
 from gr_relay.schemes.scfdma_two_way.settings import CYCLIC_PREFIX, FFT_SIZE, ScfdmaSettings
 
 SYMBOLS = 12

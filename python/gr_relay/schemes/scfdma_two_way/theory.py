@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gr_relay.schemes.error_rates import Snr, q_function
+from gr_relay.schemes.api.error_rates import Snr, q_function
+from gr_relay.schemes.api.simulation import BER, MSE, Metric
 from gr_relay.schemes.scfdma_two_way import subframes
 from gr_relay.schemes.scfdma_two_way.settings import SAMPLE_RATE, ScfdmaSettings
-from gr_relay.schemes.simulation import BER, MSE, Metric
 
 NOISE = Metric("noise", "Mean estimate of the noise power", "mean", 0.01, logarithmic=True)
 

@@ -1,0 +1,1 @@
+"""Detection, beamforming and space-time codes for several antennas."""

@@ -1,0 +1,1 @@
+"""Self-contained bursts with a preamble and a header."""

@@ -1,0 +1,1 @@
+"""The operations that single relay schemes are built on."""

@@ -1,0 +1,1 @@
+"""FBMC, OFDM and SC-FDMA, with their equalisers."""

@@ -1,0 +1,1 @@
+"""Stock roles, from which schemes are put together."""

@@ -1,0 +1,1 @@
+"""Helpers that know nothing of radios: errors, checks, units, settings and paths."""
