@@ -27,10 +27,10 @@ templates:
   make: gr_relay.role_stage(${node}, ${stage})
 
 documentation: |-
-  One stage of the node's receive or transmit chain, set up as gr-relay run sets it up. It puts any scheme's processing into a flowgraph, your own included.
+  One stage of a node's chains, set up as gr-relay run sets it up. It puts the Python of your own scheme into a flowgraph.
 
   Node: a Relay Node variable.
-  Stage: a name from the role's receive_chain() or transmit_chain().
+  Stage: a name from the role's receive_chain() or transmit_chain(), or that of a block or function in its chains(). A name from release 0.1.0 stands for the blocks that replaced it.
 
   in: one slot as a PDU, from the stage before.
   out: one PDU for each on in, with its metadata. What they hold is the scheme's choice.

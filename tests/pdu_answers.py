@@ -19,3 +19,11 @@ def answers(block, messages, count, port="out"):
     tb.stop()
     tb.wait()
     return [Pdu.from_pmt(sink.get_message(i)) for i in range(sink.num_messages())]
+
+
+def through(pdu, *steps):
+    """Return what processors make of a PDU, one after the other and on this thread."""
+    message = pdu.to_pmt()
+    for step in steps:
+        message = step.answer(message)
+    return Pdu.from_pmt(message)

@@ -21,7 +21,17 @@ from gr_relay.support.settings import Settings
 
 ROOT = Path(__file__).resolve().parents[1]
 MARKER = "<!-- `make docs` writes everything below this line. -->\n"
-CATEGORIES = ("Waveforms", "Link", "Frames", "Relaying", "Node", "Radio", "Channel", "Schemes")
+CATEGORIES = (
+    "Waveforms",
+    "Link",
+    "Slots",
+    "Frames",
+    "Relaying",
+    "Node",
+    "Radio",
+    "Channel",
+    "Schemes",
+)
 TABLES: dict[str, type[Settings]] = {
     "`[frame]`": FrameSettings,
     "`[air]`": AirSettings,

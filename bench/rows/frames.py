@@ -99,6 +99,12 @@ def _receiving_rates(links: Sequence[Link], size: int) -> list[float]:
     return [len(s) / 1e6 / t for s, t in zip(streams, cpu_seconds(*jobs), strict=True)]
 
 
+def liquid_receiver_rate() -> float:
+    """Return the MS/s of liquid-dsp's receiver, as the row ``receiver`` measures it."""
+    with _liquid() as liquid:
+        return _receiving_rates([liquid], LONG)[0]
+
+
 def receiver() -> Row:
     with _liquid() as liquid:
         links = [_ours("ofdm"), liquid, _ours("fbmc"), _ours("scfdma")]

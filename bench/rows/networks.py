@@ -2,6 +2,7 @@
 
 import json
 import random
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -11,10 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from gr_relay.schemes.registry import scheme_names
+from gr_relay.support.vector_targets import active_vector_target
 from harness import Row, check
+from rows.frames import liquid_receiver_rate
 
 GR_RELAY = [sys.executable, "-m", "gr_relay"]
 RATE = 1.92  # MS/s
+NODE_TARGETS = {"one-way": 1.5, "mimo-multihop": 0.5}
 
 # A child inherits its parent's peak memory, so a small process starts the one that is measured.
 ACCOUNTANT = """
@@ -57,9 +61,25 @@ def network() -> list[Row]:
 
 
 def busiest_node(scheme: str) -> Row:
-    nodes = _run(scheme, 150_000)["nodes"]
-    speed = min(RATE * node["seconds"] / node["cpu_seconds"] for node in nodes)
-    return Row(f"node-{scheme}", speed, RATE, "real time", "MS/s", target=1)
+    """The median of three turns, in each of which the peer runs and then the network."""
+    peers, speeds, memory = [], [], 0.0
+    for _ in range(3):
+        peers.append(liquid_receiver_rate())
+        nodes = _run(scheme, 150_000)["nodes"]
+        speeds.append(min(RATE * node["seconds"] / node["cpu_seconds"] for node in nodes))
+        memory = max(memory, *(node["peak_memory_mb"] for node in nodes))
+    ours, peer = statistics.median(speeds), statistics.median(peers)
+    details: dict[str, float | str] = {"memory_mb": memory, "target": active_vector_target()}
+    target = NODE_TARGETS.get(scheme, 0.75)
+    return Row(
+        f"node-{scheme}",
+        ours,
+        peer,
+        "liquid-dsp ofdmflexframesync",
+        "MS/s",
+        target,
+        details=details,
+    )
 
 
 def first_packet() -> Row:

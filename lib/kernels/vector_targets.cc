@@ -1,6 +1,10 @@
 #include <gnuradio/relay/kernels/vector_targets.h>
 
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
 #include <stdexcept>
+#include <strings.h>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/vector_targets.cc"
@@ -23,12 +27,41 @@ namespace {
 
 HWY_EXPORT(compiled_target);
 
+/// The targets up to the one that GR_RELAY_VECTOR_TARGET names. Highway gives wider
+/// targets lower bits.
+std::vector<int64_t> allowed_targets()
+{
+    std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
+    const char* name = std::getenv("GR_RELAY_VECTOR_TARGET");
+    if (name == nullptr || *name == 0) {
+        return targets;
+    }
+    for (int bit = 0; bit < 63; ++bit) {
+        const int64_t widest = int64_t{ 1 } << bit;
+        if (strcasecmp(name, hwy::TargetName(widest)) == 0 && widest <= targets.back()) {
+            targets.erase(targets.begin(),
+                          std::lower_bound(targets.begin(), targets.end(), widest));
+            hwy::DisableTargets(widest - 1);
+            return targets;
+        }
+    }
+    std::fputs("gr-relay: GR_RELAY_VECTOR_TARGET is ignored; it must be one of", stderr);
+    for (const int64_t target : targets) {
+        std::fprintf(stderr, " %s", hwy::TargetName(target));
+    }
+    std::fputs("\n", stderr);
+    return targets;
+}
+
 /// Read once, because Highway reports only the forced target after one is forced.
 const std::vector<int64_t>& machine_targets()
 {
-    static const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
+    static const std::vector<int64_t> targets = allowed_targets();
     return targets;
 }
+
+/// Before any kernel can run.
+[[maybe_unused]] const bool limited = !machine_targets().empty();
 
 } // namespace
 

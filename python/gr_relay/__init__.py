@@ -19,7 +19,7 @@ if (_BUNDLED := Path(__file__).with_name("_bundled")).is_dir():
 
 _EXPORTS = {
     # Waveforms
-    "phy.waveforms.waveform": ["Fbmc", "Ofdm", "Scfdma"],
+    "phy.waveforms.waveform": ["Fbmc", "Ofdm", "Scfdma", "make_waveform"],
     "phy.estimation.cazac": ["CazacEstimator"],
     "blocks.cazac": ["cazac_estimator"],
     "bindings.waveform_blocks": [
@@ -71,6 +71,8 @@ _EXPORTS = {
     "phy.relaying.groups": ["GroupCode"],
     "phy.coding.packet": ["PacketCodec"],
     "phy.pdu": ["Pdu"],
+    "phy.slots.shared_slot": ["SharedSlot"],
+    "phy.feedback.link": ["FeedbackLink"],
     "phy.antennas.space_time": ["InterferenceCanceller", "OrthogonalCode", "QuasiOrthogonalModem"],
     "blocks.space_time_blocks": [
         "alamouti_combiner",
@@ -113,7 +115,9 @@ _EXPORTS = {
     # Nodes
     "bindings.slot_blocks": ["burst_streamer", "slot_gate"],
     "node.flowgraph": ["NodeFlowgraph", "whole_node"],
-    "node.front_ends": ["role_stage", "slot_receiver", "slot_transmitter"],
+    "bindings.node_blocks": ["slot_probe"],
+    "node.chains": ["chain_end", "chain_start", "role_stage"],
+    "node.front_ends": ["slot_receiver", "slot_transmitter"],
     "node.job": ["Job"],
     "network.launcher": ["launch"],
     "node.node": ["Node"],
@@ -130,7 +134,7 @@ _MODULE_OF |= {
     if stub.stem
     not in [
         f"{n}_blocks"
-        for n in ["radio", "pdu", "air", "frame", "link", "relaying", "slot", "waveform"]
+        for n in ["radio", "pdu", "air", "frame", "link", "relaying", "slot", "waveform", "node"]
     ]
     for line in stub.read_text().splitlines()
     if line.startswith("class ") and line[6].islower()

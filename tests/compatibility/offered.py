@@ -137,7 +137,7 @@ def scenario_defaults(scheme, on_air):
 
 
 def stages(scheme):
-    """Return each node's names for a Role Stage."""
+    """Return each node's names for a Role Stage, in a release whose roles name their stages."""
     names = gr_relay.load_scenario(scheme, on_air=True).network().names
     roles = {name: gr_relay.Node.load(scheme, name).role for name in names}
     return {name: [*role.receive_chain(), *role.transmit_chain()] for name, role in roles.items()}

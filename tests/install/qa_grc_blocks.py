@@ -19,7 +19,17 @@ from netns import in_namespace
 
 FILES = sorted(paths.grc_blocks().glob("*.yml"))
 KEYS = [file.name.removesuffix(".block.yml") for file in FILES]
-CATEGORIES = ("Waveforms", "Link", "Frames", "Relaying", "Node", "Radio", "Channel", "Schemes")
+CATEGORIES = (
+    "Waveforms",
+    "Link",
+    "Slots",
+    "Frames",
+    "Relaying",
+    "Node",
+    "Radio",
+    "Channel",
+    "Schemes",
+)
 STOCK_FILES = ("options.block.yml", "variable.block.yml", "*.domain.yml")
 
 

@@ -1,27 +1,18 @@
 """Every scheme on both virtual radios, and its example flowgraphs against the other nodes."""
 
-import re
 import sys
 from pathlib import Path
 
 import pytest
 
-import gr_relay
+from example_runs import carry, flowgraph_for, network_of, sizes
 from gr_relay.cli.commands.grc import environment
 from gr_relay.schemes.registry import find_scheme, scheme_names
 from gr_relay.support import paths
-from grc_programs import compiled, read
-from network_runs import GR_RELAY, ending, measure, processes, random_files, sets, transfer
+from grc_programs import compiled
+from network_runs import ending, measure, processes, transfer
 
 SCHEMES = [name for name in scheme_names() if find_scheme(name).role]
-
-
-def network_of(scheme):
-    return gr_relay.load_scenario(scheme, on_air=True).network()
-
-
-def sizes(scheme, size):
-    return [size + flow for flow in range(len(network_of(scheme).flows))]
 
 
 @pytest.mark.acceptance
@@ -42,42 +33,6 @@ def test_the_example_scenario_runs_on_virtual_usrps(tmp_path, scheme):
 def test_measure_counts_fewer_errors_at_a_higher_snr(scheme):
     low, high = measure(scheme, snr_db="8,35", packets=40)
     assert high["ber"] < min(low["ber"], 0.05)
-
-
-def role_of(name):
-    """Nodes such as terminal-a and terminal-b, or relay1 and relay2, share a flowgraph."""
-    return re.match(r"[a-z]+", name)[0]
-
-
-def flowgraph_for(scheme, name):
-    folder = paths.examples() / scheme
-    candidates = [folder / f"{name}.grc", *sorted(folder.glob(f"{role_of(name)}*.grc"))]
-    return next(file for file in candidates if file.exists())
-
-
-def carry(folder, scheme, flowgraphs, settings=""):
-    """Run the nodes in `flowgraphs` from GRC, the others as ``gr-relay node``."""
-    network, programs = network_of(scheme), compiled(sorted(set(flowgraphs.values())), folder)
-    files = dict(zip(network.flows, random_files(folder, *sizes(scheme, 3000)), strict=True))
-    settings += f" air.mode=lockstep air.timeout=120 air.address=ipc://{folder}/air"
-    with processes() as start:
-        started = [start(*GR_RELAY, "air", scheme, *sets(settings))]
-        for name in network.names:
-            options = [w for f in files if f.sender == name for w in ("--send", files[f])]
-            if any(flow.receiver == name for flow in files):
-                options += ["--out", folder / name]
-            if name not in flowgraphs:
-                started.append(start(*GR_RELAY, "node", scheme, name, *sets(settings), *options))
-                continue
-            if any(block["name"] == "node_name" for block in read(flowgraphs[name])["blocks"]):
-                options += ["--node-name", name]
-            program = [sys.executable, programs[flowgraphs[name]], "--settings", settings]
-            started.append(start(*program, *options, env=environment()))
-        for process in reversed(started):
-            status, errors = ending(process, 250)
-            assert status == 0, errors
-    for flow, file in files.items():
-        assert Path(folder, flow.receiver, file.name).read_bytes() == file.read_bytes()
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)

@@ -46,9 +46,9 @@ def feed(rng, node):
     coordinator, windows, packets = node.coordinator, [], 0
     node.publish = lambda port, pdu: windows.append(pdu) if port == "windows" else None
     coordinator.start(0)
-    for count, now in enumerate(range(20_000, 2_000_000, 20_000), 1):
+    for now in range(20_000, 2_000_000, 20_000):
         coordinator.control.add(control_frame(rng, node, now))
-        coordinator.control.tick(now, count)
+        coordinator.control.heard_until = now
         while windows:
             meta = windows.pop(0).meta | {"crc_ok": True, "detected": True}
             coordinator.windows.add(Pdu.of_bytes(packet(rng, packets // 2), **meta))
@@ -86,7 +86,7 @@ def test_a_node_that_has_lost_the_master_leaves_room_for_a_new_beacon():
         Pdu.of_bytes(node.plan.codec.pack(beacon), crc_ok=True, sender=0, **heard)
     )
     for group in range(330):
-        node.coordinator.control.tick(node.plan.timetable.control_start(group), 1)
+        node.coordinator.control.heard_until = node.plan.timetable.control_start(group)
         node.coordinator.advance()
     assert [group for group in groups if group < 24] == list(range(4, 24, 3))  # 1 is too soon
     assert 30 < sum(group >= 30 for group in groups) < 70  # of its 100 slots

@@ -53,7 +53,8 @@ bool Server::serve(double seconds)
                 }
             }
         }
-        const std::optional<Seconds> idle = lockstep() ? try_lockstep() : try_paced();
+        const std::optional<Seconds> idle =
+            lockstep() ? try_lockstep() : try_paced(d_settings.speed);
         keep_in_touch();
         if (idle) {
             d_board.wait(std::min(*idle, longest_sleep));
@@ -80,8 +81,11 @@ std::optional<Server::Seconds> Server::try_lockstep()
     if (all_gone) {
         d_finished = true;
     } else if (!blocked) {
-        step();
         d_stall = {};
+        if (d_settings.max_speed > 0) {
+            return try_paced(d_settings.max_speed);
+        }
+        step();
     } else if (d_stall.waited() < d_settings.timeout) {
         return longest_sleep;
     } else {
@@ -132,10 +136,10 @@ void Server::time_out()
 }
 
 /// Takes a step if it is due; otherwise returns how long to sleep.
-std::optional<Server::Seconds> Server::try_paced()
+std::optional<Server::Seconds> Server::try_paced(double speed)
 {
     const auto period = std::chrono::duration_cast<Clock::duration>(
-        Seconds(double(d_settings.step) / d_settings.rate / d_settings.speed));
+        Seconds(double(d_settings.step) / d_settings.rate / speed));
     const auto now = Clock::now();
     auto due = d_due.value_or(now + period);
     d_due = due;
@@ -145,7 +149,7 @@ std::optional<Server::Seconds> Server::try_paced()
     // Racing to catch up would take the nodes' turnaround from them, for the air's own
     // fault.
     if (now - due > period) {
-        d_report.slipped_seconds += Seconds(now - due).count();
+        d_report.slipped_seconds += lockstep() ? 0 : Seconds(now - due).count();
         due = now;
     }
     d_due = due + period;

@@ -28,6 +28,7 @@ public:
         std::int64_t step = 0; ///< Samples by which time advances at once.
         double speed = 0;      ///< Air seconds per wall second; 0 is lockstep.
         double timeout = 0;    ///< Wall seconds that lockstep waits.
+        double max_speed = 0;  ///< That a lockstep air may reach; 0 is no limit.
     };
 
     using Counters = std::map<std::string, std::int64_t>;
@@ -75,7 +76,7 @@ private:
 
     // Time (server.cc).
     std::optional<Seconds> try_lockstep();
-    std::optional<Seconds> try_paced();
+    std::optional<Seconds> try_paced(double speed);
     std::string obstacle(std::size_t node) const;
     void time_out();
     void step();

@@ -98,6 +98,9 @@ metadata join(std::deque<note>& notes)
 /// The PDU's vector, converted if it holds samples in another precision.
 pmt::pmt_t as_input(const pmt::pmt_t& vector, const processor& worker)
 {
+    if (pmt::length(vector) == 0) {
+        return vector;
+    }
     if (worker.shape().in.type == value_type::byte) {
         require(pmt::is_u8vector(vector), "expected a PDU of bytes");
         return vector;

@@ -46,6 +46,7 @@ def server_settings(scenario: Scenario) -> native.Settings:
         step=min(turnaround // _STEPS_PER_TURNAROUND[air.mode], MAX_STEP_SAMPLES),
         speed=air.speed if air.mode == "paced" else 0,
         timeout=air.timeout,
+        max_speed=air.max_speed,
     )
 
 

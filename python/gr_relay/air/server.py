@@ -11,6 +11,7 @@ from pathlib import Path
 from gr_relay.air.layout import link_gains, server_settings
 from gr_relay.bindings import air as native
 from gr_relay.scenario import Scenario, load_scenario
+from gr_relay.scenario.examples import locate
 from gr_relay.support import parameters
 from gr_relay.support.errors import InputError, RunError, as_input_error
 
@@ -106,7 +107,7 @@ class Air:
 
 
 class virtual_air(Air):
-    """A paced air on a thread of a flowgraph's own process, until `stop` or the process's end.
+    """An air on a thread of a flowgraph's own process, until `stop` or the process's end.
 
     `settings` are as for ``--set``. It is no block, so it outlasts a flowgraph's restarts.
     """
@@ -124,7 +125,7 @@ class virtual_air(Air):
             raise parameters.refusal("settings", "a list such as ['air.speed=0.5']", settings)
         overrides += [f"snr_db={_one_level(snr_db)}"] if snr_db is not None else []
         overrides += [f"air.address={address}"] if address else []
-        super().__init__(load_scenario(scenario, overrides, on_air=True))
+        super().__init__(load_scenario(locate(scenario), overrides, on_air=True))
         self._thread = threading.Thread(target=self._serve, name="virtual air", daemon=True)
         self._thread.start()
         atexit.register(self.stop)

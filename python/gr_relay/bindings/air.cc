@@ -80,6 +80,7 @@ void bind_settings(py::module& module)
                       double,
                       int64_t,
                       double,
+                      double,
                       double>(),
              "medium"_a,
              "nodes"_a,
@@ -88,7 +89,8 @@ void bind_settings(py::module& module)
              "rate"_a,
              "step"_a,
              "speed"_a,
-             "timeout"_a);
+             "timeout"_a,
+             "max_speed"_a = 0.0);
 }
 
 void bind_server(py::module& module)
@@ -164,7 +166,9 @@ bool send(Client& client,
 void bind_client(py::module& module)
 {
     py::register_exception<AirError>(
-        module, "AirError", py::module::import("gr_relay.support.errors").attr("RunError"));
+        module,
+        "AirError",
+        py::module::import("gr_relay.support.errors").attr("RunError"));
     py::enum_<Role>(module, "Role")
         .value("source", Role::source)
         .value("sink", Role::sink)

@@ -71,6 +71,7 @@ class Settings:
         step: int,
         speed: float,
         timeout: float,
+        max_speed: float = 0.0,
     ) -> None: ...
 
 class Report:

@@ -4,11 +4,16 @@ from typing import Any, get_args
 
 import numpy as np
 
-from gr_relay.bindings import pilots
+from gr_relay.bindings import frames, pilots, slots
 from gr_relay.phy.coding.constellation import Constellation
+from gr_relay.phy.coding.packet import PacketCodec
 from gr_relay.phy.estimation.pilot_layout import PilotLayout
+from gr_relay.phy.feedback.link import FeedbackLink
+from gr_relay.phy.framing.format import packet_format
 from gr_relay.phy.relaying.compute_forward import Variant
+from gr_relay.phy.slots.shared_slot import SharedSlot
 from gr_relay.phy.waveforms.subcarriers import indices_of as indices_of
+from gr_relay.support import parameters
 from gr_relay.support.errors import InputError, as_input_error
 from gr_relay.support.spelling import choose
 
@@ -66,6 +71,22 @@ def layout_kernel(layout: object) -> pilots.PilotLayout:
             f"layout must be a gr_relay.PilotLayout, or a Pilot Layout block's id, not {layout!r}"
         )
     return layout.kernel()
+
+
+def slot_kernel(name: str, slot: object) -> slots.SlotFormat:
+    wanted = "a gr_relay.SharedSlot, such as a Shared Slot block's id or a node's slot's layout"
+    return parameters.instance(name, slot, SharedSlot, wanted).format
+
+
+def packet_kernel(name: str, codec: object) -> frames.PacketFormat:
+    wanted = "a gr_relay.PacketCodec, such as a Packet Codec block's id or a node's slot's codec"
+    packet = parameters.instance(name, codec, PacketCodec, wanted)
+    return packet_format(packet.n_bytes, packet.modulation, packet.code)
+
+
+def feedback_kernel(name: str, link: object) -> slots.FeedbackFormat:
+    wanted = "a gr_relay.FeedbackLink, such as a Feedback Link block's id"
+    return parameters.instance(name, link, FeedbackLink, wanted).kernel()
 
 
 def _complex_values(values: Any, name: str) -> list[complex]:

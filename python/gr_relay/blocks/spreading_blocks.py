@@ -1,4 +1,4 @@
-"""The steps of an aligned MC-CDMA exchange as PDU blocks; see :mod:`gr_relay.phy.relaying.spreading`.
+"""The steps of an aligned MC-CDMA exchange as PDU blocks; see ``phy.relaying.spreading``.
 
 Chips travel as rows of ``codes.width`` subcarriers, one for each OFDM symbol. A row carries
 ``codes.groups`` symbols of every pair. A PDU that does not fit is answered with an empty one, whose

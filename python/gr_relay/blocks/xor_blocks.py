@@ -1,4 +1,4 @@
-"""The XOR network coder and decoder as PDU blocks. The format is in :mod:`gr_relay.phy.coding.xor`."""
+"""The XOR network coder and decoder as PDU blocks. The format is in ``phy.coding.xor``."""
 
 import threading
 import time

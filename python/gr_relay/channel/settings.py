@@ -26,6 +26,9 @@ class AirSettings(Settings):
         "paced", description="time follows the wall clock, or waits for every node"
     )
     speed: float = Field(1.0, ge=0.001, le=100, description="paced: air seconds per wall second")
+    max_speed: float = Field(
+        0.0, ge=0, le=100, description="lockstep: the most air seconds per wall second; 0 for any"
+    )
     timeout: Seconds = Field(
         15.0, gt=0, le=86_400, description="lockstep: wall seconds to wait for a node"
     )

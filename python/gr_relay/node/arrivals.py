@@ -13,26 +13,14 @@ from gr_relay.phy.pdu import Pdu
 
 
 class ControlArrivals:
-    """The detector's frames. Its tick (R, N) counts once N frames have come through."""
+    """The detector's frames. All that end by ``heard_until`` have come."""
 
     def __init__(self) -> None:
-        self._ticks: deque[tuple[int, int]] = deque()
         self._frames: deque[Pdu] = deque()
-        self._count = 0
         self.heard_until = -1
-
-    def tick(self, heard_until: int, frames: int) -> None:
-        self._ticks.append((heard_until, frames))
-        self._accept_ticks()
 
     def add(self, frame: Pdu) -> None:
         self._frames.append(frame)
-        self._count += 1
-        self._accept_ticks()
-
-    def _accept_ticks(self) -> None:
-        while self._ticks and self._ticks[0][1] <= self._count:
-            self.heard_until = self._ticks.popleft()[0]
 
     def release(self, horizon: int) -> Iterator[Pdu]:
         while self._frames and self._frames[0].meta["end"] <= horizon:
@@ -55,6 +43,8 @@ class WindowArrivals:
     def __init__(self) -> None:
         self._windows: deque[Window] = deque()
         self._count = 0
+        self.share_a_chain = True
+        """Then all results come in order, and otherwise only those of one slot."""
 
     def expect(self, entry: Entry, start: int, end: int, awaited: bool) -> int:
         self._count += 1
@@ -62,16 +52,18 @@ class WindowArrivals:
         return self._count
 
     def add(self, result: Pdu) -> None:
-        """Results come in order, so an earlier one that is missing now was dropped."""
-        number = result.meta["window"]
+        """An earlier result of the same chain that is missing now was dropped."""
+        number, slot = result.meta["window"], result.meta.get("slot")
         for window in self._windows:
-            if window.number <= number:
-                window.awaited = False
             if window.number == number:
-                window.result = result
+                window.result, window.awaited = result, False
+            elif window.number < number and window.entry.slot is not None:
+                window.awaited &= not self.share_a_chain and window.entry.slot.name != slot
 
-    def complete(self, horizon: int) -> bool:
-        return not any(window.awaited and window.end <= horizon for window in self._windows)
+    def missing(self, horizon: int) -> int:
+        """Return the number of the last window that is awaited by then, or 0."""
+        due = (w.number for w in self._windows if w.awaited and w.end <= horizon)
+        return max(due, default=0)
 
     def release(self, horizon: int) -> Iterator[Window]:
         while self._windows and self._windows[0].end <= horizon:

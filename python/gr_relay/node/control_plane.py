@@ -91,8 +91,14 @@ class ControlPlane:
         ]
 
     @property
+    def unheard_nodes(self) -> list[str]:
+        """The other nodes of which there has never been news."""
+        heard = {self._index, *list(self._last_seen)}
+        return [name for index, name in enumerate(self._names) if index not in heard]
+
+    @property
     def all_present(self) -> bool:
-        return len(self._last_seen.keys() | {self._index}) == len(self._names)
+        return not self.unheard_nodes
 
     def hear(self, arrival: Arrival, now: int) -> bool:
         """Take a control frame. Return whether it belongs to this run."""

@@ -76,17 +76,25 @@ class Coordinator:
             horizon = self.due - self._spacing.turnaround
             if self.control.heard_until < horizon:
                 return
-            if not self.windows.complete(horizon):
+            if self.windows.missing(horizon):
                 self._check_chain(horizon)
                 return
             self._take_in(horizon)
             self._decide()
 
+    def alarm(self) -> tuple[int, int, int]:
+        """Return what `advance` waits for: a time heard, a window, and when to stop waiting."""
+        if self._leaves_at is not None:
+            return self._leaves_at, 0, self._leaves_at
+        horizon = self.due - self._spacing.turnaround
+        patience = self._plan.samples(CHAIN_PATIENCE_SECONDS)
+        return horizon, self.windows.missing(horizon), horizon + patience + 1
+
     def _check_chain(self, horizon: int) -> None:
         if self.control.heard_until - horizon > self._plan.samples(CHAIN_PATIENCE_SECONDS):
             raise RunError(
-                "a slot went into the receive chain and nothing came out; every block between "
-                "the slot receiver and the slot clock must answer each PDU, even a bad one"
+                "a slot went into the receive chain and nothing came out; every block of a chain "
+                "must answer each PDU, even a bad one"
             )
 
     def _take_in(self, horizon: int) -> None:

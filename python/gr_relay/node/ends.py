@@ -31,7 +31,7 @@ class Ends:
         self._ports = Ports()
         outgoing = [flow for flow in network.flows if flow.sender == name]
         incoming = [flow for flow in network.flows if flow.receiver == name]
-        self.queues = {flow: DatagramSource() for flow in outgoing}
+        self.queues = {flow: DatagramSource(job.fill) for flow in outgoing}
         self.sources: dict[Flow, MessageSource] = dict(self.queues)
         for flow, end in zip(outgoing, job.sends_for(len(outgoing)), strict=False):
             if is_port(end):

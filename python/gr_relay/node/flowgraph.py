@@ -1,18 +1,17 @@
 """A node as a flowgraph: the blocks of its example, connected from its role's chains."""
 
 import threading
-from collections.abc import Callable, Mapping
-from itertools import pairwise
+from collections.abc import Callable
 from typing import Any
 
 from gnuradio import gr
 
 import gr_relay
-from gr_relay.node.front_ends import as_block, slot_receiver, slot_transmitter
+from gr_relay.node.chains import chains_of
+from gr_relay.node.front_ends import slot_receiver, slot_transmitter
 from gr_relay.node.node import Node, checked_node
 from gr_relay.node.slot_clock import slot_clock
 from gr_relay.radio.streams import no_streams
-from gr_relay.schemes.api.role import Stage
 from gr_relay.support.errors import RunError
 
 
@@ -29,7 +28,6 @@ class _NodeBlocks:
         self.transmitter = slot_transmitter(node)
         self.source = gr_relay.radio_source(node)
         self.sink = gr_relay.radio_sink(node)
-        self.stages: list[Any] = []  # a Python block lives only as long as it is referred to
         node.counter_sources += [self.source.counters, self.sink.counters]
         node.coordinator.on_burst = self.source.annotate_slot
 
@@ -42,22 +40,18 @@ class _NodeBlocks:
         self.msg_connect(self.clock, "windows", self.receiver, "windows")
         self.msg_connect(self.clock, "control_out", self.transmitter, "control")
         self.msg_connect(self.clock, "promises", self.sink, "promises")
-        role = node.role
-        self._chain((self.receiver, "slots"), role.receive_chain(), (self.clock, "data_in"))
-        self._chain((self.clock, "data_out"), role.transmit_chain(), (self.transmitter, "bursts"))
-
-    def _chain(
-        self, start: tuple[Any, str], stages: Mapping[str, Stage], end: tuple[Any, str]
-    ) -> None:
-        blocks = [as_block(self.node, name, stage) for name, stage in stages.items()]
-        self.stages += blocks
-        ports = [start, *((block, port) for block in blocks for port in ("in", "out")), end]
-        for output, next_input in list(pairwise(ports))[::2]:
-            self.msg_connect(*output, *next_input)
+        self.stages = hearing, sending = (
+            chains_of(node, sending=False),
+            chains_of(node, sending=True),
+        )
+        self.msg_connect(self.receiver, "slots", hearing, "in")
+        self.msg_connect(hearing, "out", self.clock, "data_in")
+        self.msg_connect(self.clock, "data_out", sending, "in")
+        self.msg_connect(sending, "out", self.transmitter, "bursts")
 
 
 class whole_node(_NodeBlocks, gr.hier_block2):
-    """A node as one block, with the slot clock's ``packets_in`` and ``packets_out``."""
+    """A node's radio, clock, slots and chains as one block, with the slot clock's ``packets_in`` and ``packets_out``."""
 
     def __init__(self, node: Node, flowgraph: Any = None) -> None:
         gr.hier_block2.__init__(self, checked_node(node).name, no_streams(), no_streams())
@@ -67,6 +61,7 @@ class whole_node(_NodeBlocks, gr.hier_block2):
         self.msg_connect(self, "packets_in", self.clock, "packets_in")
         self.msg_connect(self.clock, "packets_out", self, "packets_out")
         self.packet_loss = self.clock.packet_loss
+        node.block = self
 
 
 class NodeFlowgraph(_NodeBlocks, gr.top_block):

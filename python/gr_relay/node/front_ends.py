@@ -1,21 +1,14 @@
 """The blocks between a node's radio and its slot clock, which are the same in every scheme."""
 
-from typing import Any
-
 from gnuradio import gr
 
 import gr_relay
 from gr_relay.bindings.slot_blocks import burst_streamer, slot_gate
-from gr_relay.blocks.pdu_function import pdu_function
 from gr_relay.node.control_frame import CONTROL_KIND
 from gr_relay.node.node import Node, checked_node
 from gr_relay.node.plan import CONTROL_CODE, CONTROL_MODULATION
 from gr_relay.radio.streams import no_streams, sample_streams
-from gr_relay.schemes.api.role import Stage
-from gr_relay.support import parameters
-from gr_relay.support.errors import InputError
 from gr_relay.support.levels import NOMINAL_AMPLITUDE
-from gr_relay.support.spelling import suggest
 
 
 class slot_receiver(gr.hier_block2):
@@ -37,7 +30,8 @@ class slot_receiver(gr.hier_block2):
         self.connect((self, 0), self.detector)
         for antenna in range(antennas):
             self.connect((self, antenna), (self.gate, antenna))
-        self.msg_connect(self.detector, "out", self.decoder, "in")
+        self.detector.run_inline(self.decoder)
+        self.msg_connect(self.detector, "out", self.decoder, "in")  # for the end of the stream
         self.msg_connect(self.decoder, "out", self, "control")
         self.msg_connect(self.detector, "ticks", self, "ticks")
         self.msg_connect(self.gate, "origin", self, "ticks")
@@ -64,16 +58,3 @@ class slot_transmitter(gr.hier_block2):
         for antenna in range(antennas):
             self.connect((self.streamer, antenna), (self, antenna))
         node.counter_sources.append(lambda: {"bursts_limited": self.streamer.limited()})
-
-
-def as_block(node: Node, name: str, stage: Stage) -> Any:
-    is_block = hasattr(stage, "to_basic_block")
-    return stage if is_block else pdu_function(stage, name, on_error=node.end)
-
-
-def role_stage(node: Node, name: str) -> Any:
-    """Return the block for one named stage of the node's role."""
-    stages = {**checked_node(node).role.receive_chain(), **node.role.transmit_chain()}
-    if parameters.text("name", name) not in stages:
-        raise InputError(f"{node.name} has no stage {name!r}; {suggest(name, stages)}")
-    return as_block(node, name, stages[name])

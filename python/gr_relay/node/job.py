@@ -23,6 +23,8 @@ class Job:
     """A new file for a capture of what arrives."""
     measure: int = 0
     """Instead of the user's data, send this many known packets and count their errors."""
+    fill: bool = False
+    """Send random datagrams whenever a flow without a file would be idle."""
 
     def sends_for(self, flows: int) -> list[str]:
         """Deal ``send`` out, again from the first if there are too few."""

@@ -24,8 +24,9 @@ from gr_relay.phy.pdu import Pdu
 from gr_relay.radio.advice import explain_counters
 from gr_relay.radio.port import RadioPort
 from gr_relay.scenario import Scenario, load_scenario
-from gr_relay.schemes.api.network import Flow
-from gr_relay.schemes.api.role import Role, Seat
+from gr_relay.scenario.examples import locate
+from gr_relay.schemes.api.network import Flow, Slot
+from gr_relay.schemes.api.role import Chains, Role, Seat
 from gr_relay.support import parameters
 from gr_relay.support.errors import InputError, RelayError, RunError
 
@@ -56,9 +57,24 @@ class Node:
         """The slot clock's outputs, once there is one."""
         self.on_end: list[Callable[[], None]] = []
         self.counter_sources: list[Callable[[], dict[str, Any]]] = []
+        self.routers: dict[bool, Any] = {}
+        """The blocks that hand slots to their chains, by whether those lead to the radio."""
+        self.drawn: set[str] = set()
+        """The slots whose chains a flowgraph has drawn."""
+        self.block: Any = None
+        """The whole node as a block, once there is one."""
+        self.log: Callable[[str], None] = lambda line: print(line, file=sys.stderr, flush=True)
 
     def __str__(self) -> str:
         return self.name
+
+    def to_basic_block(self) -> Any:
+        """With this, a flowgraph can wire the node itself in place of its block."""
+        return self.block.to_basic_block()
+
+    def slot(self, name: str) -> Slot:
+        """Return a slot of the network, whose ``layout`` and ``codec`` its chain's blocks take."""
+        return self.plan.network.slot(name)
 
     @classmethod
     def load(
@@ -69,6 +85,7 @@ class Node:
         overrides: str = "",
         send: str = "",
         out: str = "received",
+        fill: bool = False,
     ) -> Self:
         """Make a node from text, as a flowgraph's parameters give it.
 
@@ -83,8 +100,8 @@ class Node:
         for key, path in (("send", send), ("out", out)):
             if path:
                 parameters.file_name(key, path)
-        job = Job(send=(send,) if send else (), out=out)
-        return cls(load_scenario(scenario, words, on_air=True), name, job)
+        job = Job(send=(send,) if send else (), out=out, fill=bool(fill))
+        return cls(load_scenario(locate(scenario), words, on_air=True), name, job)
 
     @cached_property
     def radio_port(self) -> RadioPort:
@@ -128,6 +145,10 @@ class Node:
         return self.scenario.scheme.role(seat)
 
     @cached_property
+    def chains(self) -> Chains:
+        return self.role.chains()
+
+    @cached_property
     def plane(self) -> ControlPlane:
         port = self.radio_port
         timebase = Timebase(self.sample_rate, port.rx_frequency, port.tx_frequency)
@@ -150,6 +171,10 @@ class Node:
         self.ended.set()
         for callback in self.on_end:
             callback()
+
+    def packet_loss(self) -> float:
+        """The share lost of the last 100 packets that this node sent and has heard back about."""
+        return self.traffic.packet_loss if isinstance(self.traffic, Transfer) else 0.0
 
     def report(self) -> dict[str, Any]:
         """Return the node's counters and flows so far."""

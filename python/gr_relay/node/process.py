@@ -27,6 +27,7 @@ def _serve(order: dict[str, Any], channel: TextIO) -> RelayError | None:
     from gr_relay.node.node import Node
 
     node = Node(Scenario.from_dict(order["scenario"]), order["name"], Job(**order["job"]))
+    node.log = lambda line: None  # the launcher starts all that a node would wait for
 
     def stop_at_end_of_input() -> None:
         os.read(sys.stdin.fileno(), 1)

@@ -6,7 +6,7 @@
 namespace gr::relay::kernels {
 
 /// The instruction sets that this build has and this CPU runs, best first. The last is
-/// portable C++.
+/// portable C++. GR_RELAY_VECTOR_TARGET, in the environment, names the widest to use.
 std::vector<std::string> vector_targets();
 
 /// Makes every Highway kernel of the process use one of vector_targets(); "" restores the

@@ -1,5 +1,6 @@
 """Datagrams waiting for their turn on the air."""
 
+import random
 from collections import deque
 
 from gr_relay.node.arq import MAX_MESSAGE
@@ -9,9 +10,13 @@ QUEUE_LENGTH = 128
 
 
 class DatagramSource:
-    """A bounded queue. As a router does, it drops what comes faster than the link carries."""
+    """A bounded queue. As a router does, it drops what comes faster than the link carries.
 
-    def __init__(self) -> None:
+    With ``fill`` it never runs empty, but makes up datagrams of random bytes.
+    """
+
+    def __init__(self, fill: bool = False) -> None:
+        self._filler = random.Random(0) if fill else None
         self._queue: deque[bytes] = deque()
         self._announced = False
         self.dropped = 0
@@ -27,7 +32,9 @@ class DatagramSource:
         if not self._announced:
             self._announced = True
             return DATAGRAM
-        return DATAGRAM + self._queue.popleft() if self._queue else None
+        if self._queue:
+            return DATAGRAM + self._queue.popleft()
+        return self._filler and DATAGRAM + self._filler.randbytes(size_hint - len(DATAGRAM))
 
     def restart(self) -> None:
         self._announced = False

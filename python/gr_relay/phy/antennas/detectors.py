@@ -69,15 +69,19 @@ def design(
     - mmse: :math:`H^H (H H^H + C)^{-1}`
     """
     shape = np.shape(channel)
-    if method not in _METHODS:
-        raise InputError(f"a linear detector is one of {', '.join(_METHODS)}, not {method!r}")
     if len(shape) < 4:
         raise InputError(f"a channel is [..., rows, streams, segments, subcarriers], not {shape}")
     with as_input_error():
         matrix = _diagonal(noise, shape[-4]) if covariance is None else np.asarray(covariance)
         if matrix.ndim > 3:
             matrix = np.broadcast_to(matrix, (*shape[:-4], *matrix.shape[-3:]))
-        return kernels.design_detector(channel, matrix, _METHODS[method])
+        return kernels.design_detector(channel, matrix, detector_named(method))
+
+
+def detector_named(method: Method) -> kernels.Detector:
+    if method not in _METHODS:
+        raise InputError(f"a linear detector is one of {', '.join(_METHODS)}, not {method!r}")
+    return _METHODS[method]
 
 
 def apply_matrices(matrices: ArrayLike, values: ArrayLike) -> Values:

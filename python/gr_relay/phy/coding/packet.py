@@ -51,6 +51,9 @@ class PacketCodec:
         with as_input_error():
             object.__setattr__(self, "code", choose(self.code, CODES, "code"))
 
+    def __str__(self) -> str:
+        return f"{self.n_bytes} B {self.modulation} {self.code}"
+
     @property
     def constellation(self) -> Constellation:
         return Constellation(self.modulation)

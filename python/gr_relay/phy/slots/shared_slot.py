@@ -1,4 +1,4 @@
-"""A slot that several ports send in at once: training, then data with pilots, in OFDM or FBMC.
+"""A slot that several ports send in at once: training, then data with pilots, in any waveform.
 
 A *grid* ``[rows, U]`` is a whole burst on the subcarriers: the training's rows, then OFDM symbols
 or FBMC half symbols. Whatever is linear on each subcarrier (weights, precoders, sums of ports, a
@@ -6,7 +6,6 @@ relay's matrix) may be done to grids, and the receiver then measures it as part 
 A is the number of receive antennas, K that of ports, N that of data rows.
 """
 
-import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,11 +13,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gr_relay.phy.antennas.detectors import Method, detect
-from gr_relay.phy.slots.pilots import Pilots
+from gr_relay.bindings import slots as kernels
+from gr_relay.bindings.waveforms import Prototype
+from gr_relay.phy.antennas.detectors import Method, detector_named
 from gr_relay.phy.slots.training import Sounding, Training, clean
-from gr_relay.phy.waveforms.waveform import Fbmc, Ofdm, Values, stagger, unstagger
-from gr_relay.support.errors import InputError
+from gr_relay.phy.waveforms.waveform import Fbmc, Ofdm, Scfdma, Values, despread, unstagger
+from gr_relay.support.errors import InputError, as_input_error
+
+SlotWaveform = Fbmc | Ofdm | Scfdma
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ class SharedSlot:
 
     def __init__(
         self,
-        waveform: Fbmc | Ofdm,
+        waveform: SlotWaveform,
         ports: int,
         n_symbols: int,
         *,
@@ -75,6 +77,8 @@ class SharedSlot:
         smooth: bool = True,
         pieces: int = 1,
     ) -> None:
+        if not isinstance(waveform, SlotWaveform):
+            raise InputError(f"waveform must be a gr_relay.Fbmc, Ofdm or Scfdma, not {waveform!r}")
         self.waveform, self.ports, self.n_symbols = waveform, ports, n_symbols
         self.width = len(waveform.used)
         if not 1 <= ports <= self.width or sounded < 0:
@@ -87,12 +91,35 @@ class SharedSlot:
             ports + sounded, waveform.fft_size, waveform.used, guard, smooth=smooth, pieces=pieces
         )
         self.symbol_rows = -(-n_symbols // self.width)
-        self._pilots = Pilots(waveform, ports, self.symbol_rows, pilot_spacing)
-        self.rows = self.training.rows + self._pilots.rows
-        self.samples = self.training.samples + self._pilots.samples
-        self.data_rows = self.training.rows + self._pilots.data_rows
-        self.times = self.training.samples + self._pilots.times[self._pilots.data_rows]
+        kind, pulse, prefix = "fbmc", None, 0
+        if isinstance(waveform, Fbmc):
+            pulse = Prototype(waveform.derivatives[:1].tolist(), waveform.centre)
+        else:
+            kind, prefix = (
+                "ofdm" if isinstance(waveform, Ofdm) else "scfdma",
+                waveform.cyclic_prefix,
+            )
+        with as_input_error():
+            self.format = kernels.SlotFormat(
+                kind, self.training.format, pulse, prefix, ports, n_symbols, pilot_spacing
+            )
+        self.rows, self.samples = self.format.rows(), self.format.samples()
+        self.data_rows = np.array(self.format.data_rows())
+        self.times = np.array([self.format.time_of(row) for row in self.format.data_rows()])
         """``[N]``: the middle of each data row, in samples after the burst's first."""
+        self.ahead = float(self.times.mean() - self.training.samples / 2)
+        """Samples from the training's middle, which a report is of, to the data's."""
+
+    def __str__(self) -> str:
+        return f"{self.ports} x {self.n_symbols} symbols"
+
+    @cached_property
+    def _modulator(self) -> kernels.SlotModulator:
+        return kernels.SlotModulator(self.format)
+
+    @cached_property
+    def _demodulator(self) -> kernels.SlotDemodulator:
+        return kernels.SlotDemodulator(self.format)
 
     @cached_property
     def signs(self) -> NDArray[np.float32]:
@@ -101,21 +128,17 @@ class SharedSlot:
         Where ports cannot be told apart, a weak one's estimate is a strong one's symbols. Without
         patterns of their own these would decode with a good CRC, as the wrong sender's packet.
         """
-        octets = hashlib.shake_128(b"signs").digest(self.ports * self.n_symbols)
-        bits = np.frombuffer(octets, np.uint8).reshape(self.ports, -1) & 1
-        return np.where(bits, -1, 1).astype(np.float32)
+        bits = [kernels.scrambling_sequence(port, self.n_symbols) for port in range(self.ports)]
+        return 1 - 2 * np.array(bits, np.float32)
 
     def arrange(self, symbols: ArrayLike) -> NDArray[Any]:
         """Return symbols ``[..., n]`` as data rows ``[..., N, U]``, which are real in FBMC.
 
         The last row is filled up by repeating the first symbols.
         """
-        flat = np.asarray(symbols, np.complex64)
-        room = self.symbol_rows * self.width
-        if flat.ndim == 0 or not 1 <= flat.shape[-1] <= room:
-            raise InputError(f"the slot holds 1 to {room} symbols, not the shape {flat.shape}")
-        rows = flat[..., np.arange(room) % flat.shape[-1]].reshape(*flat.shape[:-1], -1, self.width)
-        return stagger(rows) if isinstance(self.waveform, Fbmc) else rows
+        with as_input_error():
+            rows = self._modulator.arrange(symbols)
+        return rows.real if isinstance(self.waveform, Fbmc) else rows
 
     def symbols(self, values: ArrayLike) -> Values:
         """Undo :meth:`arrange` on equalised values, giving ``[..., n_symbols]``."""
@@ -124,7 +147,9 @@ class SharedSlot:
     def symbol_grid(self, values: ArrayLike) -> Values:
         """Return equalised data rows as QAM symbols ``[..., symbol_rows, U]``."""
         rows = unstagger(values) if isinstance(self.waveform, Fbmc) else values
-        return np.asarray(rows, np.complex64)
+        return (
+            despread(rows) if isinstance(self.waveform, Scfdma) else np.asarray(rows, np.complex64)
+        )
 
     def weights(self, weights: ArrayLike) -> NDArray[np.float32]:
         """Return the SINRs ``[..., S, U]`` of S stretches of time as ``[..., n_symbols]``."""
@@ -134,32 +159,27 @@ class SharedSlot:
 
     def grid(self, port: int, symbols: ArrayLike | None = None) -> Values:
         """Return the grid ``[rows, U]`` of a port's symbols; without any, its training alone."""
-        grid = np.zeros((self.rows, self.width), np.complex64)
-        grid[: self.training.rows] = self.training.grid(port)
-        if symbols is not None:
-            if port >= self.ports or np.ndim(symbols) != 1:
-                raise InputError(f"ports 0 to {self.ports - 1} each send one vector of symbols")
-            grid[self.training.rows :] = self._pilots.insert(port, self.arrange(symbols))
-        return grid
+        if symbols is None:
+            return np.pad(self.training.grid(port), ((0, self.rows - self.training.rows), (0, 0)))
+        if not 0 <= port < self.ports or np.ndim(symbols) != 1:
+            raise InputError(f"ports 0 to {self.ports - 1} each send one vector of symbols")
+        with as_input_error():
+            return self._modulator.weighted_grid(port, np.ones(self.width), symbols)
 
     def weighted_grid(self, weights: NDArray[np.float32], symbols: ArrayLike) -> Values:
         """Return the grid of symbols that are a sum of the ports' with real weights ``[K, U]``.
 
         Every port's training and pilots go in with its weight, for a relay that knows only the sum.
         """
-        head = sum(weights[port] * self.training.grid(port) for port in range(self.ports))
-        pilots = (weights[:, None] * self._pilots.values).sum(0)
-        return np.concatenate([head, self._pilots.around(self.arrange(symbols), pilots)])
+        with as_input_error():
+            return self._modulator.weighted_grid(0, weights, symbols)
 
     def modulate(self, grid: ArrayLike) -> Values:
         """Turn grids ``[..., rows, U]`` into bursts ``[..., samples]``."""
         grid = np.asarray(grid)
         if grid.shape[-2:] != (self.rows, self.width):
             raise InputError(f"a grid is [..., {self.rows}, {self.width}], not {grid.shape}")
-        head, body = grid[..., : self.training.rows, :], grid[..., self.training.rows :, :]
-        waveform = self.waveform
-        data = waveform.synthesize(body) if isinstance(waveform, Fbmc) else waveform.modulate(body)
-        return np.concatenate([self.training.modulate(head), data], -1)
+        return self._modulator.modulate(grid)
 
     def burst(self, port: int, symbols: ArrayLike) -> Values:
         """Return the burst ``[samples]`` of one port's symbols."""
@@ -170,38 +190,22 @@ class SharedSlot:
     ) -> Reception:
         """Take a window ``[A, T]`` apart; the arguments are those of ``Training.estimate``."""
         samples = clean(window)
-        sounding = self.training.estimate(samples, lead, reach=reach, orders=orders)
-        if sounding.dc.any():
-            samples = samples - sounding.dc[:, None]
-        body = self._demodulate(samples, sounding)
-        grid = np.concatenate([self.training.demodulate(samples, sounding.start), body], 1)
-        gains, offset = self._pilots.track(
-            body, sounding.response[:, : self.ports], sounding.noise, -self.training.samples / 2
-        )
-        burst = samples[:, sounding.start : sounding.start + self.samples]
-        if burst.shape[1] < self.samples:
-            burst = np.pad(burst, ((0, 0), (0, self.samples - burst.shape[1])))
-        data = self._pilots.data_rows
-        return Reception(sounding, burst, grid, body[:, data], gains[..., data], offset)
+        with as_input_error():
+            found, grid, gains, offset = self._demodulator.receive(
+                samples, lead, lead if reach is None else reach
+            )
+        sounding = self.training.sounding(found, orders)
+        burst = samples[:, sounding.start : sounding.start + self.samples] - sounding.dc[:, None]
+        burst = np.pad(burst, ((0, 0), (0, self.samples - burst.shape[1])))
+        return Reception(sounding, burst, grid, grid[:, self.data_rows], gains, offset)
 
     def detect(
         self, reception: Reception, method: Method = "mmse"
     ) -> tuple[Values, NDArray[np.float32]]:
         """Return each port's symbols and SINRs, both ``[K, n_symbols]``, as a codec takes them."""
-        covariance = reception.sounding.covariance[..., None]
-        found = detect(reception.values, reception.channel, method=method, covariance=covariance)
-        return self.symbols(found.values), self.weights(found.weights)
-
-    def _demodulate(self, samples: Values, sounding: Sounding) -> Values:
-        start, rows = sounding.start + self.training.samples, self._pilots.rows
-        if isinstance(self.waveform, Fbmc):
-            return self.waveform.analyze(samples, half_symbols=rows, start=start)
-        # The prefix is shared out: a quarter of what the arrivals leave goes before the first.
-        delays = sounding.arrival - sounding.start
-        spare = max(0.0, self.waveform.cyclic_prefix - np.ptp(delays))
-        early = round(spare / 4 - delays.min())
-        undo = self.training.delay(-early)
-        return self.waveform.demodulate(samples, undo, symbols=rows, start=start - early)
+        rows = reception.values, reception.response, reception.gains, reception.sounding.covariance
+        with as_input_error():
+            return kernels.detect(self.format, rows, detector_named(method))
 
     def _flat(self, rows: NDArray[Any]) -> NDArray[Any]:
         return rows.reshape(*rows.shape[:-2], -1)[..., : self.n_symbols]

@@ -1,26 +1,25 @@
 """Orthogonal training for the ports (senders, antennas or streams) that share a slot.
 
-The ports take turns: each sends one OFDM symbol with a long prefix, and then each sends it again,
-negated. The difference of the two copies measures the channel, their sum the noise and the DC
-offset, and the phase between them the carrier offset. A is the number of receive antennas, K that
-of ports and U that of used subcarriers.
+``kernels/training.h`` has the method. A is the number of receive antennas, K that of ports and U
+that of used subcarriers.
 """
 
-import itertools
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gr_relay.phy.estimation.estimator import ChannelEstimator
-from gr_relay.phy.waveforms.subcarriers import Used
+from gr_relay.bindings import slots as kernels
+from gr_relay.bindings.waveforms import Subcarriers
+from gr_relay.phy.waveforms.subcarriers import Used, indices_of
 from gr_relay.phy.waveforms.waveform import Ofdm, Values
-from gr_relay.support.errors import InputError
+from gr_relay.support.errors import InputError, as_input_error
 
 Reals = NDArray[np.float64]
 
 _LARGEST_SAMPLE = 1e9
-_DYNAMIC_RANGE = 1e-7  # the noise is taken as no less than this share of the strongest port
 
 
 def clean(window: ArrayLike) -> Values:
@@ -93,28 +92,26 @@ class Training:
     ) -> None:
         self.ports, self.fft_size, self.smooth = ports, fft_size, smooth
         self.guard = fft_size // 2 if guard is None else guard
-        if not 1 <= ports <= 64:
-            raise InputError(f"training serves 1 to 64 ports, not {ports}")
-        if not 2 <= self.guard <= fft_size:
-            raise InputError(f"the guard must be 2 to fft_size {fft_size}, not {self.guard}")
-        self._ofdm = Ofdm(fft_size, used, self.guard)
-        self.used = self._ofdm.used
-        if len(self.used) < 4:
-            raise InputError(f"training needs 4 subcarriers or more, not {len(self.used)}")
+        with as_input_error():
+            self.used = indices_of(fft_size, used)
+            subcarriers = Subcarriers(fft_size, self.used)
+            self.format = kernels.TrainingFormat(subcarriers, ports, self.guard, smooth, pieces)
         self.tones = (np.array(self.used) + fft_size // 2) % fft_size - fft_size // 2
         self.rows = 2 * ports
-        self.samples = self._ofdm.burst_samples(self.rows)
-        self.sequences = _zadoff_chu(ports, np.argsort(np.argsort(self.tones)))
-        self._with_dc = Ofdm(fft_size, (*self.tones[self.tones != 0], 0), self.guard)
-        self._columns = np.where(self.tones == 0, -1, np.cumsum(self.tones != 0) - 1)
-        self._estimator = ChannelEstimator(fft_size, self.used, reach=self.guard / 2)
-        if pieces < 1 or len(self.used) % pieces:
-            raise InputError(f"{len(self.used)} subcarriers do not make {pieces} equal pieces")
-        self._smoothers = [
-            ChannelEstimator(fft_size, piece, reach=self.guard / 2)
-            for piece in np.split(np.array(self.used), pieces)
-        ]
-        self._templates: dict[int, NDArray[np.complex128]] = {}
+        self.samples = self.rows * (fft_size + self.guard)
+
+    @cached_property
+    def _kernel(self) -> kernels.Training:
+        return kernels.Training(self.format)
+
+    @cached_property
+    def _ofdm(self) -> Ofdm:
+        return Ofdm(self.fft_size, self.used, self.guard)
+
+    @cached_property
+    def sequences(self) -> Values:
+        """``[K, U]``: each port's symbol."""
+        return np.stack([self._kernel.sequence(port) for port in range(self.ports)])
 
     def grid(self, port: int) -> Values:
         """Return a port's training ``[2 K, U]``. It may be weighted, precoded and summed."""
@@ -130,7 +127,10 @@ class Training:
 
     def demodulate(self, window: ArrayLike, start: int) -> Values:
         """Return the grid ``[..., 2 K, U]`` of training that begins at ``start``."""
-        return self._cut(self._ofdm, window, start) * self.delay(-(self.guard // 2))
+        early = self.guard // 2
+        return self._ofdm.demodulate(
+            window, self.delay(-early), symbols=self.rows, start=start - early
+        )
 
     def delay(self, samples: float) -> Values:
         """Return the response ``[U]`` of a pure delay."""
@@ -157,105 +157,16 @@ class Training:
 
         It may be ``reach`` early or late, by default ``lead``. Any samples give a result.
         """
-        samples = clean(window)
-        start = self._find(samples, lead, lead if reach is None else reach)
-        rows = self._cut(self._with_dc, samples, start).astype(np.complex128)
-        first, second = rows[:, : self.ports], -rows[:, self.ports :]
-        turn = _turn(first[..., :-1], second[..., :-1])
-        half = np.exp(0.5j * turn)[:, None]
-        signal, rest = (first * half + second / half) / 2, (first * half - second / half) / 2
-        covariance = _covariance(rest[..., :-1], signal[..., :-1])
-        noise = covariance.diagonal().real
+        with as_input_error():
+            found = self._kernel.estimate(clean(window), lead, lead if reach is None else reach)
+        return self.sounding(found, orders)
 
-        passed = np.cos(turn / 2)  # the share of a DC offset that ends in `rest`
-        dc = rest[..., -1] @ passed / max(passed @ passed, 1e-3)
-        dc *= abs(dc) ** 2 * (passed @ passed) > 3 * noise
-        signal[..., -1] -= 1j * np.outer(dc, np.sin(turn / 2))
-
-        # Each port was measured at a time of its own; all are referred to the middle.
-        to_middle = np.exp(-1j * turn * (np.arange(self.ports) + 0.5 - self.ports / 2) / self.ports)
-        known = self.sequences * self.delay(self.guard // 2)
-        measured = signal[..., self._columns] * known.conj() * to_middle[:, None]
-        present = self._present(measured, noise)
-        measured *= present[:, None]
-        return Sounding(
-            start=start,
-            present=present,
-            arrival=start + self._delays(measured, noise, present),
-            offset=present * turn / (np.pi * self.samples),
-            measured=measured.astype(np.complex64),
-            moments=self._moments(measured, noise, orders),
-            covariance=covariance.astype(np.complex64),
-            dc=(dc / np.sqrt(self.fft_size)).astype(np.complex64),
-        )
-
-    def _cut(self, ofdm: Ofdm, window: ArrayLike, start: int) -> Values:
-        return ofdm.demodulate(window, symbols=self.rows, start=start - self.guard // 2)
-
-    def _find(self, samples: Values, lead: int, reach: int) -> int:
-        """Return the lag at which some port correlates best."""
-        first = max(0, lead - reach)
-        lags = lead + reach + 1 - first
-        size = 1 << (self.samples + lags).bit_length()
-        if size not in self._templates:
-            bursts = self.modulate([self.grid(port) for port in range(self.ports)])
-            self._templates[size] = np.fft.fft(bursts, size).conj()
-        heard = np.fft.fft(samples[:, first : first + size], size)
-        matches = np.fft.ifft(heard[:, None] * self._templates[size])[..., :lags]
-        strength = (abs(matches) ** 2).sum(0).max(0)
-        return first + int(strength.argmax()) if strength.any() else lead
-
-    def _present(self, measured: NDArray[np.complex128], noise: Reals) -> NDArray[np.bool_]:
-        """A port is there if one delay, or its whole energy, stands out from the noise."""
-        antennas, _, width = measured.shape
-        scaled = measured / np.sqrt(noise / 2)[:, None, None]
-        spectrum = np.zeros((antennas, self.ports, self.fft_size), np.complex128)
-        spectrum[..., self.tones] = scaled
-        peak = (abs(np.fft.fft(spectrum)) ** 2).sum(0).max(-1) / width
-        energy = (abs(scaled) ** 2).mean((0, 2))
-        margin = 1 + 20 / (self.ports * width)  # the noise power is itself an estimate
-        by_energy = energy > margin * (1 + 10 / np.sqrt(antennas * width))
-        return np.asarray(by_energy | (peak > margin * (20 + 3 * antennas)))
-
-    def _delays(
-        self, measured: NDArray[np.complex128], noise: Reals, present: NDArray[np.bool_]
-    ) -> Reals:
-        delays = np.zeros(self.ports)
-        best = (abs(measured) ** 2).sum(-1).argmax(0)
-        for port in np.flatnonzero(present):
-            antenna = best[port]
-            delays[port] = self._estimator.paths(measured[antenna, port], noise[antenna] / 2)[0][0]
-        return delays
-
-    def _moments(self, measured: NDArray[np.complex128], noise: Reals, orders: int) -> Values:
-        if self.smooth:
-            pieces = zip(self._smoothers, np.split(measured, len(self._smoothers), -1), strict=True)
-            smoothed = [fit.moments(piece, noise[:, None] / 2, orders) for fit, piece in pieces]
-            return np.concatenate(smoothed, -1)
+    def sounding(self, found: dict[str, Any], orders: int) -> Sounding:
+        """Complete the kernel's findings with so many moments."""
+        moments = found.pop("response")[..., None, :]
         if orders != 1:
-            raise InputError("moments beyond the response itself need smooth training")
-        return measured[..., None, :].astype(np.complex64)
-
-
-def _zadoff_chu(count: int, positions: NDArray[np.intp]) -> Values:
-    """Different roots keep one port's symbol from passing for another's at another lag."""
-    sizes = itertools.count(max(len(positions), count + 1))
-    prime = next(n for n in sizes if all(n % factor for factor in range(2, n)))
-    phases = np.outer(np.arange(1, count + 1), positions * (positions + 1))
-    return np.exp(-1j * np.pi * phases / prime).astype(np.complex64)
-
-
-def _turn(first: NDArray[np.complex128], second: NDArray[np.complex128]) -> Reals:
-    """Return each port's phase from one copy to the next, or 0 where they are not alike."""
-    product = (second * first.conj()).sum((0, 2))
-    energy = (abs(first) ** 2 + abs(second) ** 2).sum((0, 2)) / 2
-    alike = abs(product) > energy * min(0.7, 3 / np.sqrt(first[:, 0].size))
-    return np.where(alike, np.angle(product), 0.0)
-
-
-def _covariance(
-    rest: NDArray[np.complex128], signal: NDArray[np.complex128]
-) -> NDArray[np.complex128]:
-    flat = rest.reshape(len(rest), -1)
-    floor = _DYNAMIC_RANGE * (abs(signal) ** 2).mean(-1).max() + 1e-20
-    return np.asarray(2 * flat @ flat.conj().T / flat.shape[1] + floor * np.eye(len(rest)))
+            if not self.smooth:
+                raise InputError("moments beyond the response itself need smooth training")
+            each = zip(found["measured"], found["covariance"].diagonal().real, strict=True)
+            moments = np.stack([self._kernel.smooth(h, noise / 2, orders) for h, noise in each])
+        return Sounding(moments=moments, **found)

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gr_relay.bindings import waveforms as kernels
 from gr_relay.phy.waveforms.subcarriers import Used, indices_of
+from gr_relay.support import parameters
 from gr_relay.support.errors import InputError
 
 Values = NDArray[np.complex64]
@@ -225,6 +226,16 @@ class Scfdma(_Prefixed):
     """
 
     _kernel_type = kernels.Scfdma
+
+
+def make_waveform(
+    name: str, fft_size: int = 128, used: Used = 72, cyclic_prefix: int = 32
+) -> Fbmc | Ofdm | Scfdma:
+    """Return fbmc, which has no prefix, ofdm or scfdma."""
+    name = parameters.one_of("waveform", name, ("fbmc", "ofdm", "scfdma"))
+    if name == "fbmc":
+        return Fbmc(fft_size, used)
+    return (Ofdm if name == "ofdm" else Scfdma)(fft_size, used, cyclic_prefix)
 
 
 def spread(symbols: ArrayLike) -> Values:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Self
+
+from gr_relay.support import parameters
 
 if TYPE_CHECKING:
     from gr_relay.channel.profiles import DelayProfile
+    from gr_relay.phy.coding.packet import PacketCodec
+    from gr_relay.phy.feedback.link import FeedbackLink
     from gr_relay.phy.framing.format import FrameFormat
 
 
@@ -70,6 +74,40 @@ class Slot:
     """Whether its senders pass on samples as they heard them, with the channel still in them."""
     alongside: bool = False
     """Whether it starts together with the slot before it, as it can on another band."""
+    layout: Any = field(default=None, compare=False)
+    """What its modulators and demodulators take, such as a ``SharedSlot`` or ``FeedbackLink``."""
+    codec: PacketCodec | None = None
+    """Of the packets in it."""
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        layout: Any,
+        senders: tuple[str, ...],
+        listeners: tuple[str, ...],
+        codec: PacketCodec | None = None,
+        **options: bool,
+    ) -> Self:
+        """Return the slot that holds a ``SharedSlot``."""
+        prefix = getattr(layout.waveform, "cyclic_prefix", None)
+        return cls(
+            name,
+            layout.samples,
+            senders,
+            listeners,
+            prefix=prefix,
+            layout=layout,
+            codec=codec,
+            **options,
+        )
+
+    @classmethod
+    def feedback(
+        cls, name: str, link: FeedbackLink, reporter: str, senders: tuple[str, ...]
+    ) -> Self:
+        """Return the slot in which ``reporter`` tells ``senders`` their channels to it."""
+        return cls(name, link.slot.samples, (reporter,), senders, waits=False, layout=link)
 
 
 @dataclass(frozen=True)
@@ -96,3 +134,7 @@ class Network:
 
     def station(self, name: str) -> Station:
         return self.stations[self.names.index(name)]
+
+    def slot(self, name: str) -> Slot:
+        names = [slot.name for slot in self.slots]
+        return self.slots[names.index(parameters.one_of("slot", name, names))]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -19,6 +19,9 @@ Stage = Callable[[Pdu], Pdu] | Any
 A stage answers each PDU with exactly one, in order, and keeps the metadata. It runs on a thread
 of its own, so all that it needs from its role travels in that metadata.
 """
+
+Chains = Mapping[str | tuple[str, ...], Sequence[Stage]]
+"""The stages, in order, of each slot. Slots that share a chain make one key."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,10 @@ class Role:
 
     def __init__(self, seat: Seat) -> None:
         self.seat = seat
+
+    def chains(self) -> Chains:
+        """A chain for each slot. Those left out have ``receive_chain`` or ``transmit_chain``."""
+        return {}
 
     def receive_chain(self) -> Mapping[str, Stage]:
         """The stages between a slot's samples and ``heard``, by name, in order."""

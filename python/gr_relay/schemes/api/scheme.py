@@ -30,3 +30,5 @@ class Scheme:
     """Makes the behaviour of the node that takes a seat in that network."""
     radio_defaults: Mapping[str, object] = field(default_factory=dict)
     """Where ``run`` and ``measure`` start from other values than ``simulate``; keys as in --set."""
+    former_stages: Mapping[str, str] = field(default_factory=dict)
+    """For flowgraphs of earlier releases: the blocks, by name, that a Role Stage stands for."""

@@ -11,13 +11,8 @@ from typing import Any
 import numpy as np
 
 from gr_relay.phy.pdu import Pdu
-from gr_relay.schemes.api.network import Flow
 from gr_relay.schemes.api.role import Role, RoundMemory, Seat, Turn
-
-
-def pair_flows(terminals: Sequence[str]) -> tuple[Flow, ...]:
-    """Return each terminal's flow to its partner."""
-    return tuple(Flow(name, terminals[index ^ 1]) for index, name in enumerate(terminals))
+from gr_relay.schemes.roles.stock import pair_flows as pair_flows
 
 
 class XorTerminal(Role):
