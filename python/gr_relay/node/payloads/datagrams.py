@@ -34,7 +34,7 @@ class DatagramSource:
             return DATAGRAM
         if self._queue:
             return DATAGRAM + self._queue.popleft()
-        return self._filler and DATAGRAM + self._filler.randbytes(size_hint - len(DATAGRAM))
+        return DATAGRAM + self._filler.randbytes(size_hint - 1) if self._filler else None
 
     def restart(self) -> None:
         self._announced = False
