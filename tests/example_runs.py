@@ -11,12 +11,16 @@ from grc_programs import compiled, read
 from network_runs import GR_RELAY, ending, processes, random_files, sets
 
 
-def network_of(scheme):
-    return gr_relay.load_scenario(scheme, on_air=True).network()
+def example_scenario(scheme):
+    return paths.examples() / scheme / "scenario.toml"
 
 
-def sizes(scheme, size):
-    return [size + flow for flow in range(len(network_of(scheme).flows))]
+def network_of(scenario):
+    return gr_relay.load_scenario(str(scenario), on_air=True).network()
+
+
+def sizes(scenario, size):
+    return [size + flow for flow in range(len(network_of(scenario).flows))]
 
 
 def role_of(name):
@@ -32,10 +36,10 @@ def flowgraph_for(scheme, name, examples=None):
 
 def carry(folder, scheme, flowgraphs, settings="", scenario=None):
     """Run the nodes in `flowgraphs` from GRC, the others as ``gr-relay node``."""
-    network, programs = network_of(scheme), compiled(sorted(set(flowgraphs.values())), folder)
-    files = dict(zip(network.flows, random_files(folder, *sizes(scheme, 3000)), strict=True))
+    scenario = scenario or example_scenario(scheme)
+    network, programs = network_of(scenario), compiled(sorted(set(flowgraphs.values())), folder)
+    files = dict(zip(network.flows, random_files(folder, *sizes(scenario, 3000)), strict=True))
     settings += f" air.mode=lockstep air.timeout=120 air.address=ipc://{folder}/air"
-    scenario = scenario or paths.examples() / scheme / "scenario.toml"
     with processes() as start:
         started = [start(*GR_RELAY, "air", scenario, *sets(settings))]
         for name in network.names:

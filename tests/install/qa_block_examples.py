@@ -124,4 +124,4 @@ def test_every_block_is_in_an_example():
     used = {block["id"] for block in blocks if block["states"]["state"] in ("enabled", True)}
     ours = {file.name.removesuffix(".block.yml") for file in paths.grc_blocks().glob("*.yml")}
     assert len(ours) > 60
-    assert ours - used == set()
+    assert ours - used == {"relay_role_stage"}  # which is for users' own Python

@@ -48,7 +48,7 @@ public:
                 const gr::basic_block_sptr& block,
                 const std::string& port) override
     {
-        require(block && block->has_msg_port(pmt::mp(port)),
+        require(!block || block->has_msg_port(pmt::mp(port)),
                 "the block has no message port '" + port + "'");
         const std::lock_guard lock(d_lock);
         d_chains[slot].block = block;

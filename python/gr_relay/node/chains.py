@@ -1,6 +1,7 @@
 """A role's chains as blocks: inside the node, drawn in a flowgraph, or as Role Stages."""
 
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -9,6 +10,7 @@ from gnuradio import gr
 import gr_relay
 from gr_relay.bindings.node_blocks import is_processor, slot_router
 from gr_relay.node.node import Node, checked_node
+from gr_relay.phy.feedback.link import FeedbackLink
 from gr_relay.radio.streams import no_streams
 from gr_relay.schemes.api.role import Stage
 from gr_relay.support import parameters
@@ -49,11 +51,11 @@ class slot_chains(gr.hier_block2):
     A chain of processors runs on the router's thread, which saves a hand-over for each step.
     """
 
-    def __init__(self, router: slot_router, drawn: Container[str] = ()) -> None:
+    def __init__(self, router: slot_router, starts: dict[str, list[Any]]) -> None:
         gr.hier_block2.__init__(self, "slot_chains", no_streams(), no_streams())
         self.message_port_register_hier_in("in")
         self.message_port_register_hier_out("out")
-        self._router, self._drawn = router, drawn
+        self._router, self._starts = router, starts
         self._blocks: list[Any] = []  # a Python block lives only as long as it is referred to
         self.msg_connect(self, "in", router, "in")
         self.msg_connect(router, "out", self, "out")
@@ -70,13 +72,14 @@ class slot_chains(gr.hier_block2):
             self.msg_connect(before, "out", after, "in")
         self.msg_connect(blocks[-1], "out", self._router, "answers")
         for slot in slots:
-            if slot not in self._drawn:
-                self._router.divert(slot, start, "in")
+            starts = self._starts.setdefault(slot, [None])
+            starts[0] = start
+            self._router.divert(slot, starts[-1], "in")
 
 
 def chains_of(node: Node, sending: bool) -> slot_chains:
     """Return the node's chains to its radio, or from it."""
-    chains, served = slot_chains(_router(node, sending), node.drawn), set[str]()
+    chains, served = slot_chains(_router(node, sending), node.chain_starts), set[str]()
     for slots, blocks in own_chains(node):
         if sends_in(node, slots) == sending:
             chains.add(slots, blocks)
@@ -97,13 +100,22 @@ def _router(node: Node, sending: bool) -> slot_router:
     return node.routers.setdefault(sending, slot_router())
 
 
-def chain_start(node: Node, slots: str | Sequence[str]) -> slot_router:
-    """Return a block whose ``out`` starts the chain of these slots, in place of the scheme's."""
-    names, start = _slots(node, slots), slot_router()
-    for name in names:
-        _router(node, sends_in(node, names)).divert(name, start, "in")
-    node.drawn.update(names)
-    return start
+class chain_start(slot_router):
+    """Its ``out`` starts the chain of these slots, in place of the scheme's, while it is active."""
+
+    def __init__(self, node: Node, slots: str | Sequence[str], active: bool = True) -> None:
+        super().__init__()
+        self._slots, self._starts = _slots(node, slots), node.chain_starts
+        self._router = _router(node, sends_in(node, self._slots))
+        self._router.divert(self.symbol_name(), self, "in")  # to hear of the end while inactive
+        self.set_active(active)
+
+    def set_active(self, active: bool) -> None:
+        """Of several chains for one slot, the one that was last made active runs."""
+        for slot in self._slots:
+            starts = self._starts.setdefault(slot, [None])
+            starts[:] = [start for start in starts if start is not self] + [self] * bool(active)
+            self._router.divert(slot, starts[-1], "in")
 
 
 def chain_end(node: Node, slots: str | Sequence[str]) -> slot_router:
@@ -111,6 +123,19 @@ def chain_end(node: Node, slots: str | Sequence[str]) -> slot_router:
     names, end = _slots(node, slots), slot_router()
     end.divert("", _router(node, sends_in(node, names)), "answers")
     return end
+
+
+def feedback_bypass(node: Node) -> list[slot_router]:
+    """Return the blocks that decode a node's feedback, and take it out of a hand-wired chain."""
+    slots = node.plan.network.slots
+    heard = [s for s in slots if isinstance(s.layout, FeedbackLink) and node.name in s.listeners]
+    if not heard:
+        return []
+    decoder, outlet = slot_router(), _router(node, sending=False)
+    for slot in heard:
+        decoder.run(slot.name, [gr_relay.report_demodulator(slot.layout)])
+        node.on_start.append(partial(outlet.divert, slot.name))
+    return [decoder, outlet]
 
 
 def _slots(node: Node, slots: str | Sequence[str]) -> Slots:
@@ -130,7 +155,7 @@ def role_stage(node: Node, name: str) -> Any:
     stages: Mapping[str, Stage] = {**role.receive_chain(), **role.transmit_chain()}
     if parameters.text("name", name) in stages:
         return as_block(node, name, stages[name])
-    runs, known = slot_chains(slot_router()), {*stages, *former}
+    runs, known = slot_chains(slot_router(), {}), {*stages, *former}
     for slots, blocks in own_chains(node):
         known.update(block.name() for block in blocks)
         runs.add(

@@ -24,7 +24,7 @@ class _NodeBlocks:
     def _assemble(self, node: Node, flowgraph: Any) -> None:
         self.node = node
         self.clock = slot_clock(node, flowgraph)
-        self.receiver = slot_receiver(node)
+        self.receiver = slot_receiver(node, serves_feedback=False)
         self.transmitter = slot_transmitter(node)
         self.source = gr_relay.radio_source(node)
         self.sink = gr_relay.radio_sink(node)

@@ -1,9 +1,12 @@
 """The blocks between a node's radio and its slot clock, which are the same in every scheme."""
 
+from itertools import pairwise
+
 from gnuradio import gr
 
 import gr_relay
 from gr_relay.bindings.slot_blocks import burst_streamer, slot_gate
+from gr_relay.node.chains import feedback_bypass
 from gr_relay.node.control_frame import CONTROL_KIND
 from gr_relay.node.node import Node, checked_node
 from gr_relay.node.plan import CONTROL_CODE, CONTROL_MODULATION
@@ -15,10 +18,11 @@ class slot_receiver(gr.hier_block2):
     """Finds control frames on the first antenna, and cuts the data slots out of all of them.
 
     Input ``windows`` and outputs ``control`` and ``ticks`` go to the slot clock. Output ``slots``
-    starts the role's receive chain.
+    starts the role's receive chain. With ``serves_feedback``, the reports of a feedback link go
+    straight to the slot clock instead, for that chain knows nothing of them.
     """
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, serves_feedback: bool = True) -> None:
         antennas = checked_node(node).station.rx_antennas
         gr.hier_block2.__init__(self, "slot_receiver", sample_streams(antennas), no_streams())
         self.message_port_register_hier_in("windows")
@@ -36,7 +40,10 @@ class slot_receiver(gr.hier_block2):
         self.msg_connect(self.detector, "ticks", self, "ticks")
         self.msg_connect(self.gate, "origin", self, "ticks")
         self.msg_connect(self, "windows", self.gate, "windows")
-        self.msg_connect(self.gate, "out", self, "slots")
+        self.feedback = feedback_bypass(node) if serves_feedback else []
+        for before, after in pairwise([self.gate, *self.feedback]):
+            self.msg_connect(before, "out", after, "in")
+        self.msg_connect([self.gate, *self.feedback][-1], "out", self, "slots")
         node.counter_sources.append(lambda: {"detector": dict(self.detector.counters())})
 
 

@@ -55,12 +55,14 @@ class Node:
         self.error: RelayError | None = None
         self.publish: Callable[[str, Pdu], None] = lambda port, pdu: None
         """The slot clock's outputs, once there is one."""
+        self.on_start: list[Callable[[Any, str], None]] = []
+        """Each is told the block and port that take the answers to windows."""
         self.on_end: list[Callable[[], None]] = []
         self.counter_sources: list[Callable[[], dict[str, Any]]] = []
         self.routers: dict[bool, Any] = {}
         """The blocks that hand slots to their chains, by whether those lead to the radio."""
-        self.drawn: set[str] = set()
-        """The slots whose chains a flowgraph has drawn."""
+        self.chain_starts: dict[str, list[Any]] = {}
+        """For a slot, the start of its own chain or None, then of those drawn; the last runs."""
         self.block: Any = None
         """The whole node as a block, once there is one."""
         self.log: Callable[[str], None] = lambda line: print(line, file=sys.stderr, flush=True)

@@ -74,7 +74,9 @@ class slot_clock(slot_timer):
             return _NEVER
         try:
             if coordinator.origin is None:
-                coordinator.windows.share_a_chain = not (node.chains or node.drawn)
+                coordinator.windows.share_a_chain = not node.routers
+                for callback in node.on_start:
+                    callback(self, "data_in")
                 coordinator.start(origin)
             coordinator.control.heard_until = heard_until
             for frame in frames:
