@@ -3,6 +3,7 @@
 #include "blocks/processor/channel_state.h"
 
 #include <array>
+#include <cmath>
 #include <map>
 
 namespace gr::relay {
@@ -95,6 +96,18 @@ metadata join(std::deque<note>& notes)
     return joined;
 }
 
+pmt::pmt_t as_bytes(const pmt::pmt_t& vector)
+{
+    std::vector<std::uint8_t> bytes;
+    for (const cf32 value : complex_numbers(vector, "the PDU")) {
+        require(value.real() >= 0 && value.real() <= 255 &&
+                    value == std::floor(value.real()),
+                "the PDU must hold bytes");
+        bytes.push_back(static_cast<std::uint8_t>(value.real()));
+    }
+    return vector_of(bytes);
+}
+
 /// The PDU's vector, converted if it holds samples in another precision.
 pmt::pmt_t as_input(const pmt::pmt_t& vector, const processor& worker)
 {
@@ -102,12 +115,15 @@ pmt::pmt_t as_input(const pmt::pmt_t& vector, const processor& worker)
         return vector;
     }
     if (worker.shape().in.type == value_type::byte) {
-        require(pmt::is_u8vector(vector), "expected a PDU of bytes");
-        return vector;
+        return pmt::is_u8vector(vector) ? vector : as_bytes(vector);
     }
     if (worker.shape().in.type == value_type::real) {
-        require(pmt::is_f32vector(vector), "expected a PDU of floats");
-        return vector;
+        require(pmt::is_f32vector(vector) || pmt::is_f64vector(vector),
+                "expected a PDU of floats");
+        metadata holder;
+        holder.set("the PDU", vector);
+        return pmt::is_f32vector(vector) ? vector
+                                         : vector_of(take_reals(holder, "the PDU"));
     }
     if (pmt::is_c32vector(vector)) {
         return vector;
