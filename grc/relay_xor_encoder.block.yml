@@ -12,15 +12,47 @@ parameters:
   label: Backlog
   dtype: int
   default: '16'
+- id: ports
+  label: Ports
+  dtype: enum
+  default: pdu
+  options: [pdu, stream]
+  option_labels: [PDUs, Streams]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: ${ 'part' if ports == 'stream' else 'all' }
 
 inputs:
-- {domain: message, id: in, optional: true}
-- {domain: message, id: a, optional: true}
-- {domain: message, id: b, optional: true}
-- {domain: message, id: flush, optional: true}
+- domain: stream
+  dtype: byte
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  optional: true
+  hide: ${ ports != 'pdu' }
+- domain: message
+  id: a
+  optional: true
+  hide: ${ ports != 'pdu' }
+- domain: message
+  id: b
+  optional: true
+  hide: ${ ports != 'pdu' }
+- domain: message
+  id: flush
+  optional: true
+  hide: ${ ports != 'pdu' }
 
 outputs:
-- {domain: message, id: out}
+- domain: stream
+  dtype: byte
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
 - ${ 0 <= max_wait <= 3600 }
@@ -28,7 +60,7 @@ asserts:
 
 templates:
   imports: import gr_relay
-  make: gr_relay.xor_encoder(max_wait=${max_wait}, backlog=${backlog})
+  make: gr_relay.xor_encoder(max_wait=${max_wait}, backlog=${backlog}, ports='${ports}', length_tag=${length_tag})
   callbacks:
   - set_max_wait(${max_wait})
   - set_backlog(${backlog})

@@ -1,8 +1,9 @@
-// Constellations, the convolutional code and the packet codec, for gr_relay.phy.
+// Constellations, the convolutional code, the packet codec and XOR coding.
 
 #include "arrays.h"
 
 #include <gnuradio/relay/kernels/packet_codec.h>
+#include <gnuradio/relay/kernels/xor_coding.h>
 
 namespace {
 
@@ -133,6 +134,33 @@ void bind_packets(py::module& module)
                });
 }
 
+span<const uint8_t> bytes_in(std::string_view bytes)
+{
+    return { reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size() };
+}
+
+py::bytes as_bytes(const std::vector<uint8_t>& bytes)
+{
+    return { reinterpret_cast<const char*>(bytes.data()), bytes.size() };
+}
+
+void bind_xor_coding(py::module& module)
+{
+    using std::string_view;
+    module.attr("XOR_HEADER_BYTES") = xor_header_bytes;
+    module.attr("XOR_MAX_PACKET_BYTES") = xor_max_packet_bytes;
+    module.def("xor_bytes", [](string_view first, string_view second) {
+        return as_bytes(xor_bytes(bytes_in(first), bytes_in(second)));
+    });
+    module.def("xor_encode", [](string_view first, string_view second) {
+        return as_bytes(xor_encode(bytes_in(first), bytes_in(second)));
+    });
+    module.def("xor_decode", [](string_view coded, int side, string_view own) {
+        const XorRecovered found = xor_decode(bytes_in(coded), side, bytes_in(own));
+        return py::make_tuple(as_bytes(found.packet), name_of(found.outcome));
+    });
+}
+
 } // namespace
 
 PYBIND11_MODULE(coding, module)
@@ -140,4 +168,5 @@ PYBIND11_MODULE(coding, module)
     bind_constellations(module);
     bind_code(module);
     bind_packets(module);
+    bind_xor_coding(module);
 }

@@ -1,5 +1,10 @@
+from typing import Literal
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+XOR_HEADER_BYTES: int
+XOR_MAX_PACKET_BYTES: int
 
 def points(modulation: str, /) -> NDArray[np.complex64]: ...
 def map_labels(modulation: str, labels: ArrayLike, /) -> NDArray[np.complex64]: ...
@@ -15,3 +20,8 @@ def encode(payloads: ArrayLike, modulation: str, code: str, /) -> NDArray[np.com
 def decode(
     llrs: ArrayLike, n_bytes: int, code: str, /
 ) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]: ...
+def xor_bytes(first: bytes, second: bytes, /) -> bytes: ...
+def xor_encode(first: bytes, second: bytes, /) -> bytes: ...
+def xor_decode(
+    coded: bytes, side: int, own: bytes, /
+) -> tuple[bytes, Literal["ok", "idle", "unknown", "damaged"]]: ...

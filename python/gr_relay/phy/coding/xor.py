@@ -1,21 +1,13 @@
-"""XOR network coding: one packet that gives each of two terminals the other's.
+"""XOR network coding on ``bytes``. ``kernels/xor_coding.h`` has the format."""
 
-A coded packet starts with the length (2 bytes) and CRC-32 of terminal 0's packet and then of
-terminal 1's, little-endian. Their XOR follows, the shorter one padded with zeros. An empty packet
-stands for one that was lost or never sent, so the other travels as it is. The checksums tell a
-terminal which of its packets to remove, and whether what remains is right.
-"""
-
-import struct
-import zlib
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from gr_relay.support.errors import InputError
+from gr_relay.bindings import coding
+from gr_relay.support.errors import InputError, as_input_error
 
-_HEADER = struct.Struct("<HIHI")
-HEADER_BYTES = _HEADER.size
-MAX_PACKET_BYTES = 0xFFFF
+HEADER_BYTES = coding.XOR_HEADER_BYTES
+MAX_PACKET_BYTES = coding.XOR_MAX_PACKET_BYTES
 
 
 class Recovered(NamedTuple):
@@ -32,15 +24,13 @@ def coded_bytes(packet_bytes: int) -> int:
 
 def xor_bytes(first: bytes, second: bytes) -> bytes:
     """Return the XOR of two byte strings, the shorter one padded with zeros."""
-    both = int.from_bytes(first, "little") ^ int.from_bytes(second, "little")
-    return both.to_bytes(max(len(first), len(second)), "little")
+    return coding.xor_bytes(bytes(first), bytes(second))
 
 
 def xor_encode(first: bytes, second: bytes) -> bytes:
     """Return the coded packet for terminal 0's packet and terminal 1's. Either may be empty."""
-    if max(len(first), len(second)) > MAX_PACKET_BYTES:
-        raise InputError(f"XOR coding takes packets of up to {MAX_PACKET_BYTES} bytes; split them")
-    return _HEADER.pack(*_label(first), *_label(second)) + xor_bytes(first, second)
+    with as_input_error():
+        return coding.xor_encode(bytes(first), bytes(second))
 
 
 def xor_decode(coded: bytes, side: int, sent: Iterable[bytes]) -> Recovered:
@@ -50,21 +40,8 @@ def xor_decode(coded: bytes, side: int, sent: Iterable[bytes]) -> Recovered:
     """
     if side not in (0, 1):
         raise InputError(f"a terminal's side is 0 or 1, not {side}")
-    if len(coded) < HEADER_BYTES:
-        return Recovered(b"", "damaged")
-    fields = _HEADER.unpack_from(coded)
-    labels = fields[:2], fields[2:]
-    own_label, wanted_label = labels[side], labels[1 - side]
-    if wanted_label == _label(b""):
-        return Recovered(b"", "idle")
-    own = next((packet for packet in (b"", *sent) if _label(packet) == own_label), None)
-    if own is None:
-        return Recovered(b"", "unknown")
-    packet = xor_bytes(coded[HEADER_BYTES:], own)[: wanted_label[0]]
-    if _label(packet) != wanted_label:
-        return Recovered(b"", "damaged")
-    return Recovered(packet, "ok")
-
-
-def _label(packet: bytes) -> tuple[int, int]:
-    return len(packet), zlib.crc32(packet)
+    for own in (b"", *sent):
+        found = Recovered(*coding.xor_decode(bytes(coded), side, bytes(own)))
+        if found.outcome != "unknown":
+            break
+    return found
