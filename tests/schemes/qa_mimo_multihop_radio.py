@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+from gr_relay.schemes.mimo_multihop.reports import Forecast
+from gr_relay.schemes.mimo_multihop.stages import Feedback, Hop
 
 from gr_relay import Pdu, load_scenario
 from gr_relay.channel.fading import add_noise, complex_noise, jakes_gains
 from gr_relay.phy.feedback import Report
-from gr_relay.schemes.mimo_multihop.reports import Forecast
-from gr_relay.schemes.mimo_multihop.stages import Feedback, Hop
 from gr_relay.support.errors import InputError
 from network_runs import counters, measure, transfer
 

@@ -4,6 +4,7 @@
 #include <Eigen/LU>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace gr::relay::kernels {
@@ -248,6 +249,15 @@ void check_receiver(const MimoLink& link, double noise)
 }
 
 } // namespace
+
+Beamformer beamformer_named(const std::string& variant)
+{
+    const std::array names{ "cbf", "zf", "svd", "inversion" };
+    const auto* found = std::find(names.begin(), names.end(), variant);
+    require(found != names.end(),
+            "variant must be cbf, zf, svd or inversion, not '" + variant + "'");
+    return static_cast<Beamformer>(found - names.begin());
+}
 
 void design_precoders(span<cf32> precoders,
                       span<const cf32> channel,

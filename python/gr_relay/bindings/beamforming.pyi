@@ -15,3 +15,15 @@ def design_precoders(
 def design_decoders(
     precoded: ArrayLike, beamformer: Beamformer, noise: float
 ) -> NDArray[np.complex64]: ...
+def separate_streams(
+    received: ArrayLike,
+    precoded: ArrayLike,
+    amplitudes: ArrayLike,
+    beamformer: Beamformer,
+    mmse: bool,
+    staggered: bool,
+    noise: float,
+) -> tuple[NDArray[np.complex64], NDArray[np.float32], NDArray[np.float32]]: ...
+def relay_amplitudes(
+    gain: ArrayLike, noise: ArrayLike, per_stream: bool
+) -> NDArray[np.float32]: ...

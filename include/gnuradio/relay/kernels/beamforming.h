@@ -18,6 +18,9 @@ enum class Beamformer {
     inversion,        ///< F inverts the first rows of H, and D picks those antennas
 };
 
+/// cbf, zf, svd or inversion. \throws std::invalid_argument for others.
+Beamformer beamformer_named(const std::string& variant);
+
 struct MimoLink {
     std::size_t rx, tx, streams, subcarriers;
 };

@@ -21,4 +21,14 @@ SCHEME = Scheme(
         "sample_rate": 1.92e6,
         "air.fading": "continuous",
     },
+    former_stages={
+        "encoder": "packet_encoder",
+        "precoder": "channel_predictor beamforming_precoder",
+        "modulator": "slot_modulator",
+        "separator": "slot_demodulator channel_report stream_separator",
+        "relay": "stream_relay",
+        "decoder": "packet_decoder",
+        "reporter": "report_modulator",
+        "feedback": "report_demodulator",
+    },
 )

@@ -8,6 +8,7 @@ import numpy as np
 
 from gr_relay.channel.fading import complex_noise, convolve, draw_taps
 from gr_relay.channel.profiles import delay_profile
+from gr_relay.phy.antennas.beamforming import Reals, Streams
 from gr_relay.phy.antennas.detectors import apply_matrices
 from gr_relay.phy.coding.constellation import Constellation
 from gr_relay.phy.waveforms.waveform import Fbmc, Values, stagger
@@ -23,7 +24,6 @@ from gr_relay.schemes.api.simulation import (
 )
 from gr_relay.schemes.mimo_multihop import processing
 from gr_relay.schemes.mimo_multihop.paper import reproduce
-from gr_relay.schemes.mimo_multihop.processing import Reals, Streams
 from gr_relay.schemes.mimo_multihop.settings import MimoSettings
 from gr_relay.schemes.mimo_multihop.theory import closed_forms
 from gr_relay.support.errors import InputError
