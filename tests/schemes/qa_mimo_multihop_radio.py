@@ -1,44 +1,48 @@
-"""``mimo-multihop`` on the air: its stages, its forecast, and whole networks."""
+"""``mimo-multihop`` on the air: its chains, its forecast, and whole networks."""
 
 import numpy as np
 import pytest
-from gr_relay.schemes.mimo_multihop.reports import Forecast
-from gr_relay.schemes.mimo_multihop.stages import Feedback, Hop
 
 from gr_relay import Pdu, load_scenario
 from gr_relay.channel.fading import add_noise, complex_noise, jakes_gains
-from gr_relay.phy.feedback import Report
+from gr_relay.phy.feedback.reports import Predictor, Report
+from gr_relay.schemes.api.role import Seat
 from gr_relay.support.errors import InputError
 from network_runs import counters, measure, transfer
+from pdu_answers import through
 
 SCHEME, LEAD = "mimo-multihop", 128
-PACKET = np.random.default_rng(0).bytes(1200)
+PACKET = Pdu.of_bytes(np.random.default_rng(0).bytes(1200))
 
 
-def stages(settings=""):
+def chains(settings=""):
+    """Each node's chains, by slot."""
     scenario = load_scenario(SCHEME, settings.split(), on_air=True)
-    return Hop(scenario.settings, scenario.frame), Feedback(scenario.settings)
+    shared = (scenario.settings, scenario.frame, scenario.network(), 1.92e6, None)
+    return [scenario.scheme.role(Seat(name, *shared)).chains() for name in shared[2].names]
 
 
 def window(rng, channel, burst, noise=1e-4):
     """The burst through a flat channel, two samples late, on a carrier that is 40 Hz off."""
-    sent = burst.data.reshape(burst.meta.get("antennas", 3), -1)
+    sent = burst.data.reshape(burst.meta["antennas"], -1)
     samples = np.pad(channel[:, : len(sent)] @ sent, ((0, 0), (LEAD + 2, LEAD - 2)))
     phases = rng.random() + 40 / 1.92e6 * np.arange(samples.shape[1])
     heard = add_noise(rng, samples * np.exp(2j * np.pi * phases), noise)
-    return Pdu(heard.ravel(), {"slot": burst.meta["slot"], "antennas": 3, "lead": LEAD})
+    return Pdu(heard.ravel(), {"antennas": 3, "lead": LEAD})
 
 
-def cross(rng, hop, feedback, symbols, **meta):
-    """Sound a fresh channel, report it over the air, and send the symbols with that report."""
+def cross(rng, nodes, number, pdu):
+    """Sound a fresh channel, report it over the air, and send the PDU with that report."""
+    sender, receiver = nodes[number - 1 : number + 1]
+    hop, feedback = f"hop{number}", f"feedback{number}"
     forth, back = complex_noise(rng, (2, 3, 3))
-    idle = hop.modulate(hop.precode(Pdu(symbols[:0], {"slot": "hop1"})))
-    sounded = hop.separate(window(rng, forth, idle))
+    idle = through(Pdu.of_bytes(b""), *sender[hop])
+    sounded = through(window(rng, forth, idle), *receiver[hop])
     assert sounded.data.size == 0
-    burst = feedback.send(Pdu(sounded.meta["channel"], {"slot": "feedback1", "sounded": 0.0}))
-    report = feedback.reports.decode(feedback.receive(window(rng, back, burst)).data.tobytes())
-    grids = hop.precode(Pdu(symbols, {"slot": "hop1", "channel": report.response, **meta}))
-    return hop.separate(window(rng, forth, hop.modulate(grids)))
+    burst = through(Pdu.of_bytes(b"", report=sounded.meta["report"]), *receiver[feedback])
+    report = through(window(rng, back, burst), *sender[feedback]).meta["report"]
+    burst = through(pdu.replace(pdu.data, report=report), *sender[hop])
+    return through(window(rng, forth, burst), *receiver[hop])
 
 
 @pytest.mark.parametrize(
@@ -53,39 +57,39 @@ def cross(rng, hop, feedback, symbols, **meta):
     ],
 )
 def test_an_uncoded_packet_crosses_two_hops_on_fed_back_channels(settings):
-    rng, (hop, feedback) = np.random.default_rng(3), stages(f"frame.code=none {settings}")
-    relayed = hop.relay(cross(rng, hop, feedback, hop.encode(Pdu.of_bytes(PACKET)).data))
+    rng, nodes = np.random.default_rng(3), chains(f"frame.code=none {settings}")
+    relayed = cross(rng, nodes, 1, PACKET)
     gains = {key: value for key, value in relayed.meta.items() if key == "amplitudes"}
-    decoded = hop.decode(cross(rng, hop, feedback, relayed.data, **gains))
+    decoded = cross(rng, nodes, 2, Pdu(relayed.data, gains))
     assert decoded.meta["crc_ok"]
-    assert decoded.data.tobytes() == PACKET
+    assert decoded.data.tobytes() == PACKET.data.tobytes()
 
 
 def test_without_a_report_only_the_complex_decoder_separates_the_streams():
     def arrives(decoder):
-        rng, (hop, _) = np.random.default_rng(4), stages(f"frame.code=none decoder={decoder}")
-        burst = hop.modulate(hop.precode(hop.encode(Pdu.of_bytes(PACKET, slot="hop1"))))
-        heard = hop.separate(window(rng, complex_noise(rng, (3, 3)), burst))
-        return hop.decode(heard).meta["crc_ok"]
+        rng = np.random.default_rng(4)
+        source, destination = chains(f"frame.code=none relay=none decoder={decoder}")
+        heard = window(rng, complex_noise(rng, (3, 3)), through(PACKET, *source["hop1"]))
+        return through(heard, *destination["hop1"]).meta["crc_ok"]
 
     assert arrives("mmse")
     assert not arrives("paper")
 
 
 def test_a_df_relay_holds_back_a_damaged_packet():
-    rng, (hop, feedback) = np.random.default_rng(5), stages("relay=df")
-    garbage = rng.permutation(hop.encode(Pdu.of_bytes(PACKET)).data)
-    relayed = hop.relay(cross(rng, hop, feedback, garbage))
+    rng, nodes = np.random.default_rng(5), chains("relay=df")
+    encoder, *nodes[0]["hop1"] = nodes[0]["hop1"]
+    relayed = cross(rng, nodes, 1, Pdu(rng.permutation(through(PACKET, encoder).data)))
     assert (relayed.meta["stage"], relayed.data.size) == ("payload", 0)
 
 
 @pytest.mark.parametrize("scale", [0, 1, np.nan, 1e30])
 def test_windows_without_a_burst_are_marked(scale):
-    hop, feedback = stages()
-    noise = complex_noise(np.random.default_rng(6), 3 * (hop.slot.samples + 2 * LEAD))
-    for slot in ("hop1", "feedback1"):
-        pdu = Pdu(noise * np.float32(scale), {"slot": slot, "antennas": 3, "lead": LEAD})
-        answer = hop.relay(hop.separate(feedback.receive(pdu)))
+    source, relay, _ = chains()
+    samples = through(PACKET, *source["hop1"]).data.size + 3 * 2 * LEAD
+    noise = complex_noise(np.random.default_rng(6), samples) * np.float32(scale)
+    for slot in ("hop1", "feedback2"):
+        answer = through(Pdu(noise, {"antennas": 3, "lead": LEAD}), *relay[slot])
         assert (answer.meta["stage"], answer.data.size) == ("detection", 0)
 
 
@@ -100,24 +104,28 @@ def test_the_forecast_follows_fading_through_jumps_of_phase_and_timing():
     rng, times = np.random.default_rng(7), np.array([0, 0.016, 0.032, 0.048, 0.115])
     stale, forecast_errors = [], []
     for fades in jakes_gains(rng, [1], times, (30, 3, 3)):
-        forecast = Forecast()
+        forecast = Predictor((3, 3, 72), "shape")
         for index, time in enumerate(times[:-1]):
             clocks = np.exp(2j * np.pi * (rng.random() + rng.random() * np.arange(72) / 128))
             forecast.update(Report((fades[:, :, index] * clocks).astype(np.complex64), time))
         truth = fades[:, :, -1] * clocks
         stale.append(misfit(fades[:, :, -2] * clocks, truth))
-        forecast_errors.append(misfit(forecast.at(times[-1]), truth))
+        forecast_errors.append(misfit(forecast.predict(times[-1]), truth))
     assert np.mean(forecast_errors) < np.mean(stale) / 5
 
 
 @pytest.mark.parametrize("time", [0.5, 9.0])
 def test_the_forecast_starts_anew_after_a_gap_or_a_restart(time):
-    old, new = complex_noise(np.random.default_rng(8), (2, 3, 3, 72))
-    forecast = Forecast()
-    assert forecast.at(0) is None
-    forecast.update(Report(old, 1.0))
-    forecast.update(Report(new, time))
-    np.testing.assert_array_equal(forecast.at(time + 0.05), new)
+    link = load_scenario(SCHEME, on_air=True).network().slot("feedback1").layout
+    old, new = (
+        link.codec.encode(Report(response, sounded))
+        for response, sounded in zip(complex_noise(np.random.default_rng(8), (2, 3, 3, 72)), (1.0, time), strict=True)
+    )
+    predictor = chains()[1]["hop2"][0]
+    assert "channel" not in through(Pdu.of_bytes(b"", time=0.0), predictor).meta
+    through(Pdu.of_bytes(b"", time=1.05, report=old), predictor)
+    found = through(Pdu.of_bytes(b"", time=time + 0.05, report=new), predictor).meta["channel"]
+    np.testing.assert_array_equal(found, link.codec.decode(new).response.ravel())
 
 
 @pytest.mark.parametrize("relays", [0, 3])
