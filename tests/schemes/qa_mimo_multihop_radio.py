@@ -119,7 +119,9 @@ def test_the_forecast_starts_anew_after_a_gap_or_a_restart(time):
     link = load_scenario(SCHEME, on_air=True).network().slot("feedback1").layout
     old, new = (
         link.codec.encode(Report(response, sounded))
-        for response, sounded in zip(complex_noise(np.random.default_rng(8), (2, 3, 3, 72)), (1.0, time), strict=True)
+        for response, sounded in zip(
+            complex_noise(np.random.default_rng(8), (2, 3, 3, 72)), (1.0, time), strict=True
+        )
     )
     predictor = chains()[1]["hop2"][0]
     assert "channel" not in through(Pdu.of_bytes(b"", time=0.0), predictor).meta

@@ -21,7 +21,9 @@ def slot_of(waveform="ofdm", symbols=ROWS * WIDTH):
 
 
 def beams(variant="cbf", **meta):
-    answer = through(Pdu(np.ones(4, np.complex64), meta), gr_relay.beamforming_precoder(slot_of(), 3, variant))
+    answer = through(
+        Pdu(np.ones(4, np.complex64), meta), gr_relay.beamforming_precoder(slot_of(), 3, variant)
+    )
     assert answer.data.tolist() == [1] * 4
     assert set(answer.meta) == {"precoder", "steered"}
     assert answer.meta["steered"] == ("channel" in meta)
@@ -84,7 +86,9 @@ def test_sinrs_follow_the_known_noise_or_the_scatter_whichever_is_worse():
     _, pdu = heard(slot, np.tile((np.eye(3, 2) * gains)[..., None], WIDTH), 0.01)
     for told, counted, tolerance in ((0.1, 0.1, 1e-4), (1e-6, 0.01, 0.25)):
         sinrs = through(pdu.replace(pdu.data, noise=told), separator).meta["sinrs"]
-        np.testing.assert_allclose(sinrs, np.repeat(gains**2 / counted, 400 * WIDTH), rtol=tolerance)
+        np.testing.assert_allclose(
+            sinrs, np.repeat(gains**2 / counted, 400 * WIDTH), rtol=tolerance
+        )
 
 
 def test_the_decoder_can_be_switched():
@@ -149,7 +153,9 @@ def test_a_decoder_sends_clean_symbols_but_never_mends_a_crc(forward_failed):
 )
 def test_a_pdu_that_does_not_fit_fails_with_a_reason(name, size, meta, reason):
     second = {"beamforming_precoder": 3, "stream_separator": "qpsk", "stream_relay": CODEC}[name]
-    answer = through(Pdu(np.ones(size, np.complex64), meta), getattr(gr_relay, name)(slot_of(), second))
+    answer = through(
+        Pdu(np.ones(size, np.complex64), meta), getattr(gr_relay, name)(slot_of(), second)
+    )
     assert answer.data.size == 0
     assert reason in answer.meta["error"]
 
