@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gr_relay.scenario import load_scenario
-from gr_relay.schemes.scfdma_two_way import subframes
+from gr_relay.schemes.scfdma_two_way import processing
 from gr_relay.schemes.scfdma_two_way.settings import ScfdmaSettings
 from gr_relay.schemes.scfdma_two_way.simulation import Hop
 from gr_relay.schemes.scfdma_two_way.theory import closed_forms
@@ -36,15 +36,15 @@ def test_skipping_the_waveform_is_exact_just_where_the_prefix_covers_the_channel
 def test_separation_is_the_textbook_filter_unbiased_and_knows_its_sinr(equalizer):
     rng, noise = np.random.default_rng(1), 0.1
     symbols, channel = gaussian(rng, 400, 2, 10, 24), gaussian(rng, 3, 2, 24)
-    grid = np.einsum("akm,fksm->fasm", channel, subframes.build(symbols, np.ones(24)))
+    grid = np.einsum("akm,fksm->fasm", channel, processing.build(symbols, np.ones(24)))
     grid += np.sqrt(noise) * gaussian(rng, *grid.shape)
     known = np.broadcast_to(channel, (400, 1, 3, 2, 24))
-    found, sinr = subframes.separate(grid, known, np.full(400, noise), equalizer)
+    found, sinr = processing.separate(grid, known, np.full(400, noise), equalizer)
 
     h = channel.transpose(2, 0, 1)
     adjoint = h.conj().swapaxes(1, 2)
     filters = np.linalg.solve(adjoint @ h + (equalizer == "mmse") * noise * np.eye(2), adjoint)
-    values = np.einsum("mka,fasm->fksm", filters, grid[:, :, subframes.DATA_ROWS])
+    values = np.einsum("mka,fasm->fksm", filters, grid[:, :, processing.DATA_ROWS])
     bias = np.einsum("mkk->k", filters @ h) / 24
     expected = np.fft.ifft(values, norm="ortho") / bias[:, None, None]
     np.testing.assert_allclose(found, expected, atol=1e-4)

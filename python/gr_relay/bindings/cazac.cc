@@ -1,8 +1,9 @@
-// CAZAC sequences and their channel estimator for NumPy.
+// CAZAC sequences, their channel estimator and their subframes' detector for NumPy.
 
 #include "batches.h"
 
 #include <gnuradio/relay/kernels/cazac.h>
+#include <gnuradio/relay/kernels/subframe_detector.h>
 #include <pybind11/stl.h>
 
 namespace {
@@ -57,6 +58,36 @@ py::tuple remove_turn(const CazacEstimator& estimator,
     return py::make_tuple(steady, array<float>(py::ssize_t(turns.size()), turns.data()));
 }
 
+py::tuple detect_subframes(const PilotLayout& layout,
+                           const Values& grid,
+                           const Values& channel,
+                           const array<float>& noise,
+                           Detector detector)
+{
+    const std::size_t antennas = axis_from_end(grid, 3), users = layout.senders();
+    const std::size_t rows = layout.data_symbols().size(), count = batch_size(grid, 3);
+    std::vector<SubframeDetector::Estimate> estimates(axis_from_end(channel, 4));
+    std::vector<span<const cf32>> heard(antennas);
+    const Companion<cf32> channels(channel, 4, batch_shape(grid, 3));
+    const Companion<float> noises(noise, 0, batch_shape(grid, 3));
+    array<float> sinrs(batch_shape(grid, 3, { users, rows, 1 }));
+    const auto ratios = mutable_view(sinrs);
+    SubframeDetector kernel(layout, antennas);
+    const auto detect = [&](auto out, auto in, std::size_t i) {
+        for (std::size_t antenna = 0; antenna < antennas; ++antenna) {
+            heard[antenna] = entry(in, antenna, antennas);
+        }
+        for (std::size_t e = 0; e < estimates.size(); ++e) {
+            estimates[e] = { e * layout.symbols() / estimates.size(),
+                             entry(channels[i], e, estimates.size()) };
+        }
+        kernel.detect(
+            out, entry(ratios, i, count), heard, { estimates, noises[i][0], {} }, detector);
+    };
+    return py::make_tuple(
+        map_batch(grid, 3, { users, rows, layout.used().size() }, detect), sinrs);
+}
+
 } // namespace
 
 PYBIND11_MODULE(cazac, module)
@@ -70,6 +101,7 @@ PYBIND11_MODULE(cazac, module)
     module.def("lte_base_sequence", [](std::size_t length, int group, int number) {
         return copy_of(lte_base_sequence(length, group, number));
     });
+    module.def("detect_subframes", &detect_subframes);
     py::enum_<Method>(module, "Method")
         .value("least_squares", Method::least_squares)
         .value("ml", Method::ml)

@@ -4,8 +4,12 @@ from enum import Enum, auto
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gr_relay.bindings.detectors import Detector
+from gr_relay.bindings.pilots import PilotLayout
+
 def zadoff_chu(length: int, root: int, /) -> NDArray[np.complex64]: ...
 def lte_base_sequence(length: int, group: int, number: int, /) -> NDArray[np.complex64]: ...
+def detect_subframes(layout: PilotLayout, grid: ArrayLike, channel: ArrayLike, noise: ArrayLike, detector: Detector, /) -> tuple[NDArray[np.complex64], NDArray[np.float32]]: ...
 
 class Method(Enum):
     least_squares = auto()

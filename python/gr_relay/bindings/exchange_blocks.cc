@@ -1,8 +1,15 @@
-// XOR network coding.
+// XOR network coding, and the receiver of users who share SC-FDMA subframes.
 
 #include "slot_arguments.h"
 
+#include <gnuradio/relay/subframes.h>
 #include <gnuradio/relay/xor_coding.h>
+
+template <>
+inline gr::relay::kernels::PilotLayout gr::relay::bindings::parameter(const char* /*name*/, const py::object& value)
+{
+    return read_argument<kernels::PilotLayout>("layout_kernel", value);
+}
 
 namespace {
 
@@ -29,10 +36,21 @@ void bind_xor_coding(py::module_& module)
         .setter("memory", &xor_decoder::set_memory);
 }
 
+void bind_subframes(py::module_& module)
+{
+    using kernels::PilotLayout;
+    step_class<subframe_demodulator, PilotLayout, int, int, int, int>(module, "subframe_demodulator", "A window to subframes.",
+        "layout"_a, "cyclic_prefix"_a = 32, "subframes"_a = 1, "burst"_a = 0, "early"_a = 0);
+    step_class<subframe_detector, PilotLayout, int, std::string>(module, "subframe_detector", "Subframes to each user's symbols.",
+        "layout"_a, "antennas"_a = 1, "method"_a = "mmse")
+        .setter("method", &subframe_detector::set_method);
+}
+
 } // namespace
 
 PYBIND11_MODULE(exchange_blocks, module)
 {
     begin_block_module();
     bind_xor_coding(module);
+    bind_subframes(module);
 }

@@ -1,4 +1,5 @@
 from gr_relay.bindings.processors import Processor
+from gr_relay.phy.estimation.pilot_layout import PilotLayout
 
 class xor_encoder(Processor):
     def __init__(
@@ -13,3 +14,10 @@ class xor_decoder(Processor):
         self, side: int = 0, memory: int = 256, ports: str = "pdu", length_tag: str = ""
     ) -> None: ...
     def set_memory(self, memory: int) -> None: ...
+
+class subframe_demodulator(Processor):
+    def __init__(self, layout: PilotLayout, cyclic_prefix: int = 32, subframes: int = 1, burst: int = 0, early: int = 0, ports: str = "pdu", length_tag: str = "") -> None: ...
+
+class subframe_detector(Processor):
+    def __init__(self, layout: PilotLayout, antennas: int = 1, method: str = "mmse", ports: str = "pdu", length_tag: str = "") -> None: ...
+    def set_method(self, method: str) -> None: ...

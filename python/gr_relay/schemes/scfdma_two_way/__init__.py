@@ -20,4 +20,11 @@ SCHEME = Scheme(
         "resource_blocks": 6,
         "regularisation": 1.0,
     },
+    former_stages={
+        "encoder": "packet_encoder pilot_inserter",
+        "modulator": "scfdma_modulator",
+        "demodulator": "subframe_demodulator",
+        "estimator": "cazac_estimator",
+        "decoder": "subframe_detector packet_decoder",
+    },
 )

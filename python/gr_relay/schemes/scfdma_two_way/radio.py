@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
-
 import gr_relay
+from gr_relay.phy.coding.packet import PacketCodec
 from gr_relay.phy.coding.xor import coded_bytes
 from gr_relay.phy.framing.format import FrameFormat
-from gr_relay.phy.framing.settings import FrameSettings
-from gr_relay.phy.pdu import Pdu
 from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
-from gr_relay.schemes.api.role import Role, Seat, Stage, Turn
-from gr_relay.schemes.api.setup import Setup
-from gr_relay.schemes.roles.xor import XorRelay, XorTerminal, pair_flows
-from gr_relay.schemes.scfdma_two_way.bursts import Bursts
+from gr_relay.schemes.api.role import Role, Seat, Stage
+from gr_relay.schemes.api.setup import Setup, refuse
+from gr_relay.schemes.roles.stock import Receiver, Sender, Terminal, XorForwarder, pair_flows
+from gr_relay.schemes.scfdma_two_way.processing import PILOT_ROWS, SYMBOLS, Burst
 from gr_relay.schemes.scfdma_two_way.settings import CYCLIC_PREFIX, FFT_SIZE, ScfdmaSettings
-from gr_relay.support.errors import InputError
 
 RELAY = "relay"
 
@@ -27,27 +23,27 @@ def _users(settings: ScfdmaSettings) -> tuple[str, ...]:
     return tuple(f"user{index}" for index in range(settings.users))
 
 
-def _uplink(settings: ScfdmaSettings, frame: FrameSettings) -> Bursts:
-    return Bursts(settings, settings.users, frame.bytes, frame.code)
-
-
-def _broadcast(settings: ScfdmaSettings, frame: FrameSettings) -> Bursts:
-    return Bursts(settings, 1, coded_bytes(frame.bytes), frame.code)
-
-
 def network(scenario: Setup) -> Network:
     settings: ScfdmaSettings = scenario.settings
-    _refuse_what_radios_cannot_do(settings)
-    users = _users(settings)
-    stations = (*map(Station, users), Station(RELAY, rx_antennas=settings.relay_antennas))
-    uplink = _uplink(settings, scenario.frame)
-    slots = [Slot("uplink", uplink.samples, users, (RELAY,), prefix=CYCLIC_PREFIX)]
-    if settings.link == "end-to-end":
-        samples = len(users) // 2 * _broadcast(settings, scenario.frame).samples
-        slots.append(Slot("broadcast", samples, (RELAY,), users, prefix=CYCLIC_PREFIX))
+    reason = (
+        f"noise_estimate={settings.noise_estimate} is for `simulate`: radios measure the "
+        "noise on the pilots. Use noise_estimate=corrected."
+    )
+    refuse({reason: settings.noise_estimate != "corrected"})
+    users, frame = _users(settings), scenario.frame
+
+    def slot(name: str, senders: tuple[str, ...], packet_bytes: int, bursts: int) -> Slot:
+        codec = PacketCodec(packet_bytes, "qpsk", frame.code)
+        burst = Burst(settings, len(senders), codec)
+        listeners = users if RELAY in senders else (RELAY,)
+        holds = partial(Slot, prefix=CYCLIC_PREFIX, layout=burst, codec=codec)
+        return holds(name, bursts * burst.samples, senders, listeners)
+
+    slots, flows = [slot("uplink", users, frame.bytes, 1)], tuple(Flow(u, RELAY) for u in users)
+    if settings.link == "end-to-end":  # the pairs' bursts follow one another
+        slots.append(slot("broadcast", (RELAY,), coded_bytes(frame.bytes), len(users) // 2))
         flows = pair_flows(users)
-    else:
-        flows = tuple(Flow(user, RELAY) for user in users)
+    stations = (*map(Station, users), Station(RELAY, rx_antennas=settings.relay_antennas))
     control = FrameFormat("scfdma", FFT_SIZE, settings.subcarriers, CYCLIC_PREFIX)
     return Network(stations, tuple(_links(settings)), flows, tuple(slots), RELAY, control)
 
@@ -61,73 +57,54 @@ def _links(settings: ScfdmaSettings) -> Iterator[Link]:
         yield link(user, RELAY, gain_db=index % 2 * settings.power_offset_db, steering=steering)
 
 
-def _refuse_what_radios_cannot_do(settings: ScfdmaSettings) -> None:
-    if settings.noise_estimate != "corrected":
-        raise InputError(
-            f"noise_estimate={settings.noise_estimate} is for `simulate`: radios measure the "
-            "noise on the pilots. Use noise_estimate=corrected."
-        )
+def transmitter(slot: Slot, user: int = 0) -> list[Stage]:
+    pilots = slot.layout.pilots
+    return [
+        gr_relay.packet_encoder(slot.codec, user, length=slot.layout.n_symbols),
+        gr_relay.pilot_inserter(pilots, user, ports="pdu"),
+        gr_relay.scfdma_modulator(FFT_SIZE, pilots.used, CYCLIC_PREFIX, ports="pdu"),
+    ]
+
+
+def receiver(settings: ScfdmaSettings, slot: Slot, antennas: int, pair: int = 0) -> list[Stage]:
+    burst, users = slot.layout, len(slot.senders)
+    return [
+        gr_relay.subframe_demodulator(burst.pilots, CYCLIC_PREFIX, burst.subframes, pair, burst.early),
+        gr_relay.cazac_estimator(
+            settings.subcarriers,
+            users,
+            settings.csi,
+            subframe_symbols=SYMBOLS,
+            pilot_symbols=PILOT_ROWS,
+            average=settings.pilots == "average",
+            fft_size=FFT_SIZE,
+            taps=settings.taps,
+            noise_taps=settings.noise_taps,
+            regularisation=settings.regularisation,
+            window_lead=settings.ls_shift,
+        ),
+        gr_relay.subframe_detector(burst.pilots, antennas, settings.equalizer),
+        gr_relay.packet_decoder(slot.codec, pair, users),
+    ]
+
+
+class User(Terminal):
+    def __init__(self, seat: Seat, index: int) -> None:
+        self.pair, self.side = divmod(index, 2)
+        uplink, broadcast = seat.network.slots
+        hear = [*receiver(seat.settings, broadcast, 1, self.pair), gr_relay.xor_decoder(self.side)]
+        super().__init__(seat, {"uplink": transmitter(uplink, index), "broadcast": hear})
 
 
 def role(seat: Seat) -> Role:
-    users = _users(seat.settings)
-    if seat.settings.link == "uplink":
-        return UplinkReceiver(seat) if seat.name == RELAY else UplinkSender(seat)
-    return Relay(seat, users) if seat.name == RELAY else Terminal(seat, users)
-
-
-def _transmitter(bursts: Bursts, user: int = 0) -> dict[str, Stage]:
-    return {"encoder": partial(bursts.encode, user=user), "modulator": bursts.modulate}
-
-
-def _receiver(bursts: Bursts, burst: int = 0) -> dict[str, Stage]:
-    return {
-        "demodulator": partial(bursts.demodulate, burst=burst),
-        "estimator": bursts.estimator(),
-        "decoder": bursts.decode,
-    }
-
-
-class Terminal(XorTerminal):
-    def transmit_chain(self) -> Mapping[str, Stage]:
-        return _transmitter(_uplink(self.seat.settings, self.seat.frame), self.index)
-
-    def receive_chain(self) -> Mapping[str, Stage]:
-        stages = _receiver(_broadcast(self.seat.settings, self.seat.frame), self.pair)
-        return stages | {"xor_decoder": gr_relay.xor_decoder(self.side)}
-
-
-class Relay(XorRelay):
-    """The pairs' bursts follow one another in the broadcast slot."""
-
-    def receive_chain(self) -> Mapping[str, Stage]:
-        return _receiver(_uplink(self.seat.settings, self.seat.frame))
-
-    def transmit_chain(self) -> Mapping[str, Stage]:
-        stages = _transmitter(_broadcast(self.seat.settings, self.seat.frame))
-        return {"xor_encoder": gr_relay.xor_encoder()} | stages
-
-
-class UplinkSender(Role):
     """With link=uplink, the paper's set-up, each user's flow ends at the relay."""
-
-    def transmit_chain(self) -> Mapping[str, Stage]:
-        seat = self.seat
-        index = _users(seat.settings).index(seat.name)
-        return _transmitter(_uplink(seat.settings, seat.frame), index)
-
-    def send(self, turn: Turn) -> Pdu | None:
-        packet = self.seat.packets.take(Flow(self.seat.name, RELAY), turn.round)
-        return None if packet is None else Pdu.of_bytes(packet)
-
-
-class UplinkReceiver(Role):
-    def receive_chain(self) -> Mapping[str, Stage]:
-        return _receiver(_uplink(self.seat.settings, self.seat.frame))
-
-    def heard(self, turn: Turn, pdu: Pdu) -> None:
-        flows = self.seat.network.flows
-        packets = pdu.data.reshape(len(flows), -1)
-        for index in np.flatnonzero(pdu.meta["senders_detected"]):
-            whole = bool(pdu.meta["senders_ok"][index])
-            self.seat.packets.deliver(flows[index], turn.round, packets[index].tobytes(), whole)
+    settings: ScfdmaSettings = seat.settings
+    uplink, *broadcast = seat.network.slots
+    if seat.name != RELAY:
+        index = uplink.senders.index(seat.name)
+        return User(seat, index) if broadcast else Sender(seat, {"uplink": transmitter(uplink, index)})
+    hear = receiver(settings, uplink, settings.relay_antennas)
+    if not broadcast:
+        return Receiver(seat, {"uplink": hear})
+    send = [gr_relay.xor_encoder(), *transmitter(broadcast[0])]
+    return XorForwarder(seat, {"uplink": hear, "broadcast": send})

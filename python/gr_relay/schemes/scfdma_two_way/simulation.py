@@ -23,7 +23,7 @@ from gr_relay.schemes.api.simulation import (
     Simulation,
     random_labels,
 )
-from gr_relay.schemes.scfdma_two_way import subframes
+from gr_relay.schemes.scfdma_two_way import processing
 from gr_relay.schemes.scfdma_two_way.paper import reproduce
 from gr_relay.schemes.scfdma_two_way.settings import SAMPLE_RATE, ScfdmaSettings
 from gr_relay.schemes.scfdma_two_way.theory import NOISE, closed_forms
@@ -52,20 +52,20 @@ class Hop:
 
     def __init__(self, settings: ScfdmaSettings, powers: NDArray[np.float64], antennas: int):
         self._settings, self._powers, self._antennas = settings, powers, antennas
-        self._waveform = subframes.waveform(settings)
-        self._estimator = subframes.estimator_for(settings, len(powers))
+        self._waveform = processing.waveform(settings)
+        self._estimator = processing.estimator_for(settings, len(powers))
         self._exact_on_subcarriers = settings.prefix_covers_channel
 
     def send(self, rng: np.random.Generator, labels: Labels, noise: float) -> Received:
         """Carry QPSK labels ``[F, K, 10, M]`` over fresh channels."""
         taps = self.draw(rng, len(labels))
         response = self._waveform.response(taps)
-        sent = subframes.build(_QPSK.map(labels), self._estimator.pilots)
+        sent = processing.build(_QPSK.map(labels), self._estimator.pilots)
         exact = self._exact_on_subcarriers
         grid = apply_matrices(response, sent) if exact else self.through_waveform(sent, taps)
         grid = add_noise(rng, grid, noise)  # white samples give white subcarriers
-        channel, found = self._estimate(grid[:, :, subframes.PILOT_ROWS], response, noise)
-        symbols, _ = subframes.separate(grid, channel, found, self._settings.equalizer)
+        channel, found = self._estimate(grid[:, :, processing.PILOT_ROWS], response, noise)
+        symbols, _ = processing.separate(grid, channel, found, self._settings.equalizer)
         errors = np.mean(abs(channel - response[:, None]) ** 2, axis=(1, 2, 4)) / self._powers
         return Received(_QPSK.slice(symbols), errors.mean(axis=1), found)
 
@@ -106,11 +106,11 @@ class ScfdmaSimulation(Simulation):
         self._uplink = Hop(settings, settings.powers, settings.relay_antennas)
         self._downlink = Hop(settings, np.ones(1), 1)
         width = settings.subcarriers if settings.prefix_covers_channel else 160 * settings.users
-        self.batch_size = _BATCH_VALUES // (settings.relay_antennas * subframes.SYMBOLS * width)
+        self.batch_size = _BATCH_VALUES // (settings.relay_antennas * processing.SYMBOLS * width)
 
     def run(self, rng: np.random.Generator, trials: int, snr_db: float) -> Outcomes:
         settings, noise = self.settings, 10 ** (-snr_db / 10)
-        shape = (trials, settings.users, len(subframes.DATA_ROWS), settings.subcarriers)
+        shape = (trials, settings.users, len(processing.DATA_ROWS), settings.subcarriers)
         sent = random_labels(rng, shape, bits=2)
         at_relay = self._uplink.send(rng, sent, noise)
         decided = at_relay.labels

@@ -4,7 +4,7 @@ import numpy as np
 
 from gr_relay.schemes.api.error_rates import Snr, q_function
 from gr_relay.schemes.api.simulation import BER, MSE, Metric
-from gr_relay.schemes.scfdma_two_way import subframes
+from gr_relay.schemes.scfdma_two_way import processing
 from gr_relay.schemes.scfdma_two_way.settings import SAMPLE_RATE, ScfdmaSettings
 
 NOISE = Metric("noise", "Mean estimate of the noise power", "mean", 0.01, logarithmic=True)
@@ -30,9 +30,9 @@ def estimation_error(settings: ScfdmaSettings, noise: float) -> float:
     One user with ls has no model error, and so N0 / 2 from two pilots.
     """
     amplitudes = np.diag(np.sqrt(settings.profile.tap_powers(SAMPLE_RATE)))
-    paths = subframes.waveform(settings).response(amplitudes)
-    averaged = len(subframes.PILOT_ROWS) if settings.pilots == "average" else 1
-    estimator = subframes.estimator_for(settings, settings.users)
+    paths = processing.waveform(settings).response(amplitudes)
+    averaged = len(processing.PILOT_ROWS) if settings.pilots == "average" else 1
+    estimator = processing.estimator_for(settings, settings.users)
     errors = estimator.mean_squared_error(paths, settings.powers, noise / averaged)
     return float(np.mean(errors / settings.powers))
 

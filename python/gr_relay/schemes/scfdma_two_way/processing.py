@@ -4,14 +4,18 @@ F counts subframes, A antennas, K users and M subcarriers. A subframe has 12 sym
 2 and 8 are pilots.
 """
 
+import math
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gr_relay.phy.antennas.detectors import detect
+from gr_relay.bindings.cazac import detect_subframes
+from gr_relay.phy.antennas.detectors import detector_named
+from gr_relay.phy.coding.packet import PacketCodec
+from gr_relay.phy.estimation.pilot_layout import PilotLayout
 from gr_relay.phy.estimation.cazac import CazacEstimator, zadoff_chu
-from gr_relay.phy.waveforms.waveform import Ofdm, Values, despread, spread
+from gr_relay.phy.waveforms.waveform import Ofdm, Values, spread
 from gr_relay.schemes.scfdma_two_way.settings import CYCLIC_PREFIX, FFT_SIZE, ScfdmaSettings
 
 SYMBOLS = 12
@@ -24,6 +28,22 @@ class Separated(NamedTuple):
     """``[F, K, 10, M]``, unbiased."""
     sinr: NDArray[np.float32]
     """``[F, K, 10, 1]``, linear."""
+
+
+class Burst:
+    """The whole subframes in which each of ``users`` sends one packet."""
+
+    def __init__(self, settings: ScfdmaSettings, users: int, codec: PacketCodec) -> None:
+        self.pilots = pilot_layout(settings.subcarriers, users)
+        self.subframes = math.ceil(codec.n_symbols / self.pilots.data_values)
+        self.n_symbols = self.subframes * self.pilots.data_values
+        self.samples = waveform(settings).burst_samples(self.subframes * SYMBOLS)
+        # Nodes time themselves by the strongest path, and the estimator has no tap before 0.
+        self.early = settings.taps // 3
+
+
+def pilot_layout(subcarriers: int, users: int) -> PilotLayout:
+    return PilotLayout("scfdma", FFT_SIZE, subcarriers, SYMBOLS, PILOT_ROWS, users)
 
 
 def waveform(settings: ScfdmaSettings) -> Ofdm:
@@ -61,17 +81,5 @@ def separate(
     ``channel`` is ``[F, E, A, K, M]``, with E estimates per subframe, and ``noise`` is ``[F]``.
     Subcarriers of SINR g weigh g / (1 + g) with mmse, and alike with zf.
     """
-    by_slot = np.moveaxis(channel, 1, -2)
-    noise = np.reshape(noise, (-1, 1, 1))
-    values, sinr = detect(grid[:, :, DATA_ROWS], by_slot, noise, equalizer)
-    sinr = np.clip(sinr, 1e-12, 1e12)
-    if equalizer == "mmse":
-        errors = 1 / (1 + sinr)
-        weights = sinr * errors
-        gain = weights.mean(axis=-1, keepdims=True)
-        slots = values.reshape(*sinr.shape[:-1], -1, sinr.shape[-1])
-        values = (slots * (weights / gain)[..., None, :]).reshape(values.shape)
-        overall = gain / errors.mean(axis=-1, keepdims=True)
-    else:
-        overall = 1 / np.mean(1 / sinr, axis=-1, keepdims=True)
-    return Separated(despread(values), overall.repeat(len(DATA_ROWS) // sinr.shape[-2], axis=-2))
+    layout = pilot_layout(grid.shape[-1], channel.shape[-2]).kernel()
+    return Separated(*detect_subframes(layout, grid, channel, noise, detector_named(equalizer)))
