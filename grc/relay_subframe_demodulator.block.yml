@@ -1,6 +1,6 @@
 id: relay_subframe_demodulator
 label: Subframe Demodulator
-category: '[Relay]/Schemes/SC-FDMA two-way'
+category: '[Relay]/Schemes/scfdma-two-way'
 flags: [python]
 
 parameters:

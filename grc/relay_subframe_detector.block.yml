@@ -1,6 +1,6 @@
 id: relay_subframe_detector
 label: Subframe Detector
-category: '[Relay]/Schemes/SC-FDMA two-way'
+category: '[Relay]/Schemes/scfdma-two-way'
 flags: [python]
 
 parameters:

@@ -1,3 +1,7 @@
+import struct
+import zlib
+
+import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr
@@ -8,7 +12,8 @@ import gr_relay
 from gr_relay import Pdu
 from gr_relay.phy.coding.xor import HEADER_BYTES, coded_bytes, xor_decode, xor_encode
 from gr_relay.support.errors import InputError
-from pdu_answers import answers
+from pdu_answers import answers, through
+from streams import run
 from waiting import wait_until
 
 seeded = settings(derandomize=True, deadline=None, database=None)
@@ -109,3 +114,30 @@ def test_the_decoder_looks_at_own_packets_that_are_still_queued():
     tb.stop()
     tb.wait()
     assert {Pdu.from_pmt(sink.get_message(i)).data.tobytes() for i in range(20)} == {b"other"}
+
+
+def test_the_header_holds_each_packets_length_and_crc():
+    labels = struct.pack("<HIHI", 5, zlib.crc32(b"first"), 300, zlib.crc32(bytes(300)))
+    assert xor_encode(b"first", bytes(300))[:HEADER_BYTES] == labels
+
+
+def test_a_slot_in_which_nothing_was_heard_stays_empty():
+    nothing = through(Pdu.of_bytes(b"", own=b"mine"), gr_relay.xor_decoder())
+    assert (nothing.data.size, nothing.meta["crc_ok"], "error" in nothing.meta) == (0, False, False)
+
+
+def test_a_message_that_is_no_packet_is_left_out_and_counted():
+    coder = gr_relay.xor_encoder(max_wait=0)
+    arrivals = [("a", Pdu.of_bytes(packet)) for packet in (bytes(65536), b"a")]
+    (coded,) = answers(coder, [*arrivals, ("b", Pdu.of_bytes(b"b"))], 1)
+    assert coded.data.tobytes() == xor_encode(b"a", b"b")
+    assert coder.failures() == 1
+    assert "65535 bytes" in coder.last_error()
+
+
+def test_both_blocks_work_on_tagged_streams():
+    streams = {"ports": "stream", "length_tag": "length"}
+    chain = gr_relay.xor_encoder(**streams), gr_relay.xor_decoder(1, **streams)
+    tags = [(0, "length", 8), (0, "own", np.frombuffer(b"hers", np.uint8))]
+    found = run(np.frombuffer(b"minehers", np.uint8), *chain, tags=tags, dtype=np.uint8)
+    assert (found.data.tobytes(), found.values("xor")) == (b"mine", ["ok"])

@@ -2,42 +2,52 @@ import numpy as np
 import pytest
 
 from gr_relay import Pdu, simulate
-from gr_relay.schemes.scfdma_two_way.bursts import Bursts
-from gr_relay.schemes.scfdma_two_way.settings import ScfdmaSettings
+from gr_relay.bindings.node_blocks import is_processor
+from gr_relay.node.node import Node
+from gr_relay.scenario import load_scenario
+from gr_relay.schemes.scfdma_two_way import radio
 from network_runs import counters, measure, transfer
-from pdu_answers import answers
+from pdu_answers import through
 
 NAME = "scfdma-two-way"
 LEAD = 128
 PACKETS = np.random.default_rng(0).integers(256, size=(2, 300), dtype=np.uint8)
 
 
-def uplink(**settings):
-    values = {"resource_blocks": 6, "regularisation": 1} | settings
-    return Bursts(ScfdmaSettings.parse(values), 2, PACKETS.shape[1], "conv")
+def uplink(*settings):
+    """Return the settings and the uplink's slot."""
+    scenario = load_scenario(NAME, [f"frame.bytes={PACKETS.shape[1]}", *settings], on_air=True)
+    return scenario.settings, scenario.network().slot("uplink")
 
 
-def arriving(bursts, user, gains, late=0, offset_hz=0):
+def arriving(slot, user, gains, late=0, offset_hz=0):
     """Return one user's share of the relay's window, [antennas, samples]."""
-    burst = bursts.modulate(bursts.encode(Pdu(PACKETS[user]), user)).data
+    burst = through(Pdu(PACKETS[user]), *radio.transmitter(slot, user)).data
     window = np.pad(burst, (LEAD + late, LEAD - late))
     return np.outer(
         gains, window * np.exp(2j * np.pi * offset_hz / 1.92e6 * np.arange(len(window)))
     )
 
 
-def received(bursts, window, noise=1e-3):
+def received(settings, slot, window, noise=1e-3):
     rng = np.random.default_rng(1)
     window = window + np.sqrt(noise / 2) * (rng.normal(size=(*window.shape, 2)) @ [1, 1j])
-    grid = bursts.demodulate(Pdu(window, {"lead": LEAD, "antennas": 2}))
-    return bursts.decode(answers(bursts.estimator(), [("in", grid)], 1)[0])
+    pdu = Pdu(window.astype(np.complex64), {"lead": LEAD, "antennas": 2})
+    return through(pdu, *radio.receiver(settings, slot, 2))
+
+
+@pytest.mark.parametrize("name", ["user1", "relay"])
+def test_every_step_of_a_node_is_a_processor(name):
+    chains = Node.load(NAME, name).role.chains()
+    assert set(chains) == {"uplink", "broadcast"}
+    assert all(is_processor(step.to_basic_block()) for chain in chains.values() for step in chain)
 
 
 @pytest.mark.parametrize("pilots", ["average", "per-slot"])
 def test_the_relay_bears_each_users_own_timing_error_and_carrier_offset(pilots):
-    bursts = uplink(pilots=pilots)
-    window = arriving(bursts, 0, [1, 1j], -6, 250) + arriving(bursts, 1, [1, -0.5], 14, -180)
-    pdu = received(bursts, window)
+    settings, slot = uplink(f"pilots={pilots}")
+    window = arriving(slot, 0, [1, 1j], -6, 250) + arriving(slot, 1, [1, -0.5], 14, -180)
+    pdu = received(settings, slot, window)
     assert list(pdu.meta["senders_ok"]) == [1, 1]
     np.testing.assert_array_equal(pdu.data, PACKETS.ravel())
     np.testing.assert_allclose(pdu.meta["turn"] / (2 * np.pi) * 12e3, [250, -180], atol=3)
@@ -46,15 +56,15 @@ def test_the_relay_bears_each_users_own_timing_error_and_carrier_offset(pilots):
 
 @pytest.mark.parametrize("csi", ["ls", "ml", "ml-noise"])
 def test_a_silent_user_is_not_credited_with_the_others_packet(csi):
-    bursts = uplink(csi=csi)
-    pdu = received(bursts, arriving(bursts, 1, [1, 1j], late=3))
+    settings, slot = uplink(f"csi={csi}")
+    pdu = received(settings, slot, arriving(slot, 1, [1, 1j], late=3))
     assert list(pdu.meta["senders_ok"]) == [0, 1]
 
 
 @pytest.mark.parametrize(("level", "noise"), [(0, 0), (0, 1), (np.nan, 0)])
 def test_silence_noise_and_nan_are_marked_as_nothing_heard(level, noise):
-    bursts = uplink()
-    pdu = received(bursts, np.full((2, bursts.samples + 2 * LEAD), level), noise)
+    settings, slot = uplink()
+    pdu = received(settings, slot, np.full((2, slot.samples + 2 * LEAD), level), noise)
     assert (pdu.meta["stage"], pdu.meta["crc_ok"]) == ("detection", False)
 
 

@@ -9,7 +9,14 @@ from gr_relay.bindings.pilots import PilotLayout
 
 def zadoff_chu(length: int, root: int, /) -> NDArray[np.complex64]: ...
 def lte_base_sequence(length: int, group: int, number: int, /) -> NDArray[np.complex64]: ...
-def detect_subframes(layout: PilotLayout, grid: ArrayLike, channel: ArrayLike, noise: ArrayLike, detector: Detector, /) -> tuple[NDArray[np.complex64], NDArray[np.float32]]: ...
+def detect_subframes(
+    layout: PilotLayout,
+    grid: ArrayLike,
+    channel: ArrayLike,
+    noise: ArrayLike,
+    detector: Detector,
+    /,
+) -> tuple[NDArray[np.complex64], NDArray[np.float32]]: ...
 
 class Method(Enum):
     least_squares = auto()

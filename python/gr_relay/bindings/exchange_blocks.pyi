@@ -16,8 +16,24 @@ class xor_decoder(Processor):
     def set_memory(self, memory: int) -> None: ...
 
 class subframe_demodulator(Processor):
-    def __init__(self, layout: PilotLayout, cyclic_prefix: int = 32, subframes: int = 1, burst: int = 0, early: int = 0, ports: str = "pdu", length_tag: str = "") -> None: ...
+    def __init__(
+        self,
+        layout: PilotLayout,
+        cyclic_prefix: int = 32,
+        subframes: int = 1,
+        burst: int = 0,
+        early: int = 0,
+        ports: str = "pdu",
+        length_tag: str = "",
+    ) -> None: ...
 
 class subframe_detector(Processor):
-    def __init__(self, layout: PilotLayout, antennas: int = 1, method: str = "mmse", ports: str = "pdu", length_tag: str = "") -> None: ...
+    def __init__(
+        self,
+        layout: PilotLayout,
+        antennas: int = 1,
+        method: str = "mmse",
+        ports: str = "pdu",
+        length_tag: str = "",
+    ) -> None: ...
     def set_method(self, method: str) -> None: ...

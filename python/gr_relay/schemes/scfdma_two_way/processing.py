@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from gr_relay.bindings.cazac import detect_subframes
 from gr_relay.phy.antennas.detectors import detector_named
 from gr_relay.phy.coding.packet import PacketCodec
-from gr_relay.phy.estimation.pilot_layout import PilotLayout
 from gr_relay.phy.estimation.cazac import CazacEstimator, zadoff_chu
+from gr_relay.phy.estimation.pilot_layout import PilotLayout
 from gr_relay.phy.waveforms.waveform import Ofdm, Values, spread
 from gr_relay.schemes.scfdma_two_way.settings import CYCLIC_PREFIX, FFT_SIZE, ScfdmaSettings
 

@@ -69,7 +69,9 @@ def transmitter(slot: Slot, user: int = 0) -> list[Stage]:
 def receiver(settings: ScfdmaSettings, slot: Slot, antennas: int, pair: int = 0) -> list[Stage]:
     burst, users = slot.layout, len(slot.senders)
     return [
-        gr_relay.subframe_demodulator(burst.pilots, CYCLIC_PREFIX, burst.subframes, pair, burst.early),
+        gr_relay.subframe_demodulator(
+            burst.pilots, CYCLIC_PREFIX, burst.subframes, pair, burst.early
+        ),
         gr_relay.cazac_estimator(
             settings.subcarriers,
             users,
@@ -102,7 +104,9 @@ def role(seat: Seat) -> Role:
     uplink, *broadcast = seat.network.slots
     if seat.name != RELAY:
         index = uplink.senders.index(seat.name)
-        return User(seat, index) if broadcast else Sender(seat, {"uplink": transmitter(uplink, index)})
+        return (
+            User(seat, index) if broadcast else Sender(seat, {"uplink": transmitter(uplink, index)})
+        )
     hear = receiver(settings, uplink, settings.relay_antennas)
     if not broadcast:
         return Receiver(seat, {"uplink": hear})
