@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
+from gr_relay.bindings.delay_diversity import DiamondTiming
+from gr_relay.channel.fading import complex_noise
 from gr_relay.schemes.api.simulation import BER, random_labels
 from gr_relay.schemes.async_diamond import theory
-from gr_relay.schemes.async_diamond.exchange import DelayTolerant
-from gr_relay.schemes.async_diamond.hops import Hop
 from gr_relay.schemes.async_diamond.settings import DiamondSettings
 from gr_relay.schemes.async_diamond.simulation import DiamondSimulation
-from gr_relay.schemes.async_diamond.timing import align
+from gr_relay.schemes.async_diamond.simulation.exchange import DelayTolerant, align
+from gr_relay.schemes.async_diamond.simulation.hops import Hop
 from gr_relay.support.errors import InputError
 
 NO_NOISE = 200
@@ -68,6 +69,18 @@ def test_the_cuts_hold_the_symbols_times_the_gains(delay, case, block_delay, sta
     channel = exchange.channel(routes)
     expected = channel.superpose(exchange.constellation.map(labels))
     np.testing.assert_allclose(align(rows, channel.shift), expected, atol=2e-5)
+
+
+@pytest.mark.parametrize("shift", [0, 1])
+@pytest.mark.parametrize("full_duplex", [False, True])
+def test_a_relay_sends_its_window_one_dft_later_or_in_full_duplex_all_at_once(full_duplex, shift):
+    timing, first, window = DiamondTiming(8, 13, 2, full_duplex), -30, 9
+    heard, times = complex_noise(np.random.default_rng(8), (2, 100)), first + np.arange(100)
+    place = times if full_duplex else (times - window) % 21
+    expected = heard * np.exp(2j * np.pi * shift * place / 8)
+    if not full_duplex:
+        expected = np.pad(expected * (place < 8), [(0, 0), (8, 0)])[:, :100]
+    np.testing.assert_allclose(timing.forward(heard, first, window, shift), expected, atol=1e-5)
 
 
 def test_the_papers_prefix_fails_in_full_duplex_and_is_warned_of():

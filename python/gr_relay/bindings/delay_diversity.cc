@@ -1,9 +1,12 @@
-// Cut-and-accumulate and the per-subcarrier Viterbi for NumPy.
+// Cut-and-accumulate, the per-subcarrier Viterbi and the diamond's timing for NumPy.
 
 #include "batches.h"
+#include "parameters.h"
 
 #include <gnuradio/relay/kernels/cut_accumulator.h>
+#include <gnuradio/relay/kernels/diamond_slot.h>
 #include <gnuradio/relay/kernels/two_copy_detector.h>
+#include <pybind11/stl.h>
 
 namespace {
 
@@ -123,11 +126,110 @@ py::tuple soften(const Values& rows,
     return py::make_tuple(estimates, energies);
 }
 
+Values ofdm_blocks(const Values& symbols, std::size_t prefix)
+{
+    const std::size_t size = axis_from_end(symbols, 1);
+    LongPrefixOfdm ofdm(size, prefix);
+    return map_batch(symbols, 1, { prefix + size }, [&](auto out, auto in, std::size_t) {
+        ofdm.modulate(out, in);
+    });
+}
+
+/// What a relay of gain 1 sends while it hears `heard`, from the time `first` on.
+Values forward(const DiamondTiming& timing,
+               const Values& heard,
+               std::int64_t first,
+               std::int64_t window,
+               int shift)
+{
+    const std::size_t count = axis_from_end(heard, 1);
+    const std::size_t late = std::min<std::size_t>(timing.latency(), count);
+    DiamondTiming::Gate gate{ window - first, 1, shift, {} };
+    if (timing.full_duplex) {
+        gate.time = first;
+    }
+    return map_batch(heard, 1, { count }, [&](auto out, auto in, std::size_t) {
+        std::fill_n(out.begin(), late, cf32{});
+        timing.forward(out.subspan(late), in.first(count - late), gate);
+    });
+}
+
+void bind_timing(py::module_& module)
+{
+    py::class_<DiamondCuts>(module, "DiamondCuts")
+        .def_readonly("case", &DiamondCuts::kind)
+        .def_readonly("block_delay", &DiamondCuts::block_delay)
+        .def_readonly("early", &DiamondCuts::early)
+        .def_readonly("firsts", &DiamondCuts::firsts)
+        .def_readonly("length", &DiamondCuts::length)
+        .def("row_delay", &DiamondCuts::row_delay)
+        .def("late_shift", &DiamondCuts::late_shift)
+        .def("starts", &DiamondCuts::starts);
+    py::class_<DiamondTiming>(module, "DiamondTiming")
+        .def(py::init<int, int, int, bool>())
+        .def_readonly("size", &DiamondTiming::size)
+        .def_readonly("prefix", &DiamondTiming::prefix)
+        .def_readonly("spread", &DiamondTiming::spread)
+        .def_readonly("full_duplex", &DiamondTiming::full_duplex)
+        .def_property_readonly("period", &DiamondTiming::period)
+        .def_property_readonly("latency", &DiamondTiming::latency)
+        .def("window", &DiamondTiming::window)
+        .def("cuts", &DiamondTiming::cuts)
+        .def("forward", &forward);
+    module.def("ofdm_blocks", &ofdm_blocks);
+}
+
+DiamondSlot make_slot(int symbols,
+                      int subcarriers,
+                      int used,
+                      int prefix,
+                      int spread,
+                      bool full_duplex,
+                      int shift,
+                      int blocks,
+                      int up_delay,
+                      int down_delay,
+                      int guard)
+{
+    return { { subcarriers, prefix, spread, full_duplex },
+             { symbols, used, shift, blocks, up_delay, down_delay, guard } };
+}
+
+void bind_slot(py::module_& module)
+{
+    using py::literals::operator""_a;
+    with_constructor(py::class_<DiamondSlot>(
+                         module,
+                         "DiamondSlot",
+                         "A slot for two relays whose delays differ by OFDM blocks."),
+                     &make_slot,
+                     "symbols"_a,
+                     "subcarriers"_a = 64,
+                     "used"_a = 48,
+                     "prefix"_a = 208,
+                     "spread"_a = 72,
+                     "full_duplex"_a = false,
+                     "shift"_a = 0,
+                     "blocks"_a = 128,
+                     "up_delay"_a = 48,
+                     "down_delay"_a = 286,
+                     "guard"_a = 256)
+        .def_property_readonly("timing", &DiamondSlot::timing)
+        .def_property_readonly("frames", &DiamondSlot::frames)
+        .def_property_readonly("blocks", &DiamondSlot::blocks)
+        .def_property_readonly("capacity", &DiamondSlot::capacity)
+        .def_property_readonly("span", &DiamondSlot::reach)
+        .def_property_readonly("lead", &DiamondSlot::lead)
+        .def_property_readonly("samples", &DiamondSlot::samples);
+}
+
 } // namespace
 
 PYBIND11_MODULE(delay_diversity, module)
 {
     using py::literals::operator""_a;
+    bind_timing(module);
+    bind_slot(module);
     py::enum_<Ends>(module, "Ends")
         .value("silent", Ends::silent)
         .value("tail_biting", Ends::tail_biting)

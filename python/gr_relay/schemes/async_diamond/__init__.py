@@ -26,4 +26,13 @@ SCHEME = Scheme(
         "delay_1a": lambda settings: settings.delay_1b,
         "delay_2a": lambda settings: settings.delay_2b,
     },
+    former_stages={
+        "modulator": "packet_encoder diamond_modulator",
+        "amplifier": "diamond_sounder diamond_amplifier",
+        "survey": "diamond_sounder diamond_survey",
+        "cutter": "cut_and_accumulate",
+        "echo remover": "diamond_echo_remover",
+        "viterbi": "subcarrier_viterbi",
+        "decoder": "diamond_deframer packet_decoder",
+    },
 )

@@ -8,7 +8,6 @@ import numpy as np
 from gr_relay.schemes.api.figures import Claim, Curve, Figure, Lab
 from gr_relay.schemes.api.simulation import BER
 from gr_relay.schemes.async_diamond import theory
-from gr_relay.schemes.async_diamond.hops import expansion
 
 _FRAMES = 600
 _READ_AT = 0.01
@@ -105,7 +104,7 @@ def _bounds() -> Iterator[Figure | Claim]:
     """Two wrong symbols in a row, one block of delay. The correlated fade has f_d T = 0.01."""
     snrs_db = np.arange(0.0, 16, 3)
     noises, wrong = 10 ** (-snrs_db / 10), 2.0 * (np.arange(_BLOCKS) < 2)
-    slow = expansion(_BLOCKS, 0.01, np.arange(_BLOCKS))
+    slow = theory.expansion(_BLOCKS, 0.01, np.arange(_BLOCKS))
     fades = {
         "quasi-static": (np.ones((1, _BLOCKS), np.complex64), theory.quasi_static_bound),
         "correlated": (slow, lambda d, delay, v: theory.correlated_bound(d, delay, v, slow)),

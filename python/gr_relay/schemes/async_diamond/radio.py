@@ -3,26 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-
-import numpy as np
 
 import gr_relay
+from gr_relay.phy.coding.packet import PacketCodec
 from gr_relay.phy.framing.format import FrameFormat
-from gr_relay.phy.pdu import Pdu
-from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
-from gr_relay.schemes.api.role import Role, Seat, Stage, Turn
-from gr_relay.schemes.api.setup import Setup
-from gr_relay.schemes.async_diamond.amplifier import Amplifier
-from gr_relay.schemes.async_diamond.layout import Layout
-from gr_relay.schemes.async_diamond.receiver import Decoder, EchoRemover, Survey
+from gr_relay.schemes.api.network import Link, Network, Slot, Station
+from gr_relay.schemes.api.role import Role, Seat
+from gr_relay.schemes.api.setup import Setup, refuse
+from gr_relay.schemes.async_diamond.processing import slot_layout
 from gr_relay.schemes.async_diamond.settings import DiamondSettings
-from gr_relay.schemes.roles.echo import EchoingTerminal
-from gr_relay.schemes.roles.frames import FrameForwarder
+from gr_relay.schemes.roles.stock import Forwarder, Terminal, pair_flows
 from gr_relay.support.errors import InputError
 
 TERMINALS, RELAYS = ("terminal-a", "terminal-b"), ("relay-1", "relay-2")
-FLOWS = (Flow(*TERMINALS), Flow(*reversed(TERMINALS)))
 
 _UP_DB, _DOWN_DB = 10 * math.log10(1.5), 10 * math.log10(3)
 """Each node's noise is 2 / (3 SNR), and a relay of gain 1 sends the power of two terminals."""
@@ -33,8 +26,9 @@ _LONGEST_SLOT = 1_000_000
 def network(scenario: Setup) -> Network:
     settings: DiamondSettings = scenario.settings
     _refuse_what_radios_cannot_do(scenario)
-    layout = Layout.of(settings, scenario.frame)
-    samples = layout.samples + layout.span
+    codec = PacketCodec(scenario.frame.bytes, settings.modulation, scenario.frame.code)
+    layout = slot_layout(settings, codec.n_symbols, scenario.frame.guard)
+    samples = layout.samples
     if samples > _LONGEST_SLOT:
         raise InputError(
             f"a slot would last {samples} samples, and the limit is {_LONGEST_SLOT}; use shorter "
@@ -50,10 +44,12 @@ def network(scenario: Setup) -> Network:
             *(Link(t, r, settings.profile, _UP_DB, both_ways=False) for t, r in pairs),
             *(Link(r, t, settings.profile, _DOWN_DB, both_ways=False) for t, r in pairs),
         ),
-        flows=FLOWS,
+        flows=pair_flows(TERMINALS),
         slots=(
-            Slot("access", samples, TERMINALS, RELAYS),
-            Slot("broadcast", samples, RELAYS, TERMINALS, alongside=True),
+            Slot("access", samples, TERMINALS, RELAYS, layout=layout, codec=codec),
+            Slot(
+                "broadcast", samples, RELAYS, TERMINALS, alongside=True, layout=layout, codec=codec
+            ),
         ),
         master=TERMINALS[0],
         frame_format=_control_format(settings.spread),
@@ -88,60 +84,35 @@ def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
             f"Set delay_{first} alone, and add a short path of one link with [[links]] delay."
         )
         refusals[reason] = getattr(s, f"delay_{first}") != getattr(s, f"delay_{second}")
-    for reason, applies in refusals.items():
-        if applies:
-            raise InputError(reason)
+    refuse(refusals)
 
 
 def role(seat: Seat) -> Role:
-    return Relay(seat, seat.settings.modulation) if seat.name in RELAYS else Terminal(seat)
+    return _relay(seat) if seat.name in RELAYS else _terminal(seat)
 
 
-class Relay(FrameForwarder):
-    def receive_chain(self) -> Mapping[str, Stage]:
-        settings, relay = self.seat.settings, RELAYS.index(self.seat.name)
-        layout = Layout.of(settings, self.seat.frame)
-        return {"amplifier": Amplifier(layout, relay, settings.delays_to("b")[relay])}
+def _relay(seat: Seat) -> Role:
+    slot, relay = seat.network.slot("access").layout, RELAYS.index(seat.name)
+    hold = seat.settings.delays_to("b")[relay]
+    chain = [gr_relay.diamond_sounder(slot, relay), gr_relay.diamond_amplifier(slot, relay, hold)]
+    return Forwarder(seat, {"access": chain})
 
 
-class Terminal(EchoingTerminal):
-    def __init__(self, seat: Seat) -> None:
-        super().__init__(seat, FLOWS)
-        self._layout = Layout.of(seat.settings, seat.frame)
-        self._hold = seat.settings.delays_from("ab"[self.side])[0]
-        self._delay_sum, self._delays = 0, 0
-
-    def transmit_chain(self) -> Mapping[str, Stage]:
-        return {"modulator": self._modulate}
-
-    def receive_chain(self) -> Mapping[str, Stage]:
-        layout, settings = self._layout, self.seat.settings
-        return {
-            "survey": Survey(layout, self.side),
-            "cutter": gr_relay.cut_and_accumulate(settings.subcarriers),
-            "echo remover": EchoRemover(layout),
-            "viterbi": gr_relay.subcarrier_viterbi(
-                settings.modulation, settings.subcarriers, ring=settings.ring, soft=True
-            ),
-            "decoder": Decoder(layout, 1 - self.side),
-        }
-
-    def heard(self, turn: Turn, pdu: Pdu) -> None:
-        meta, counters = pdu.meta, self.seat.counters
-        if not meta["detected"]:
-            return
-        self.deliver(turn, pdu)
-        counters[f"block_delay_{meta['delay_blocks']}"] += 1
-        if meta["case"]:
-            counters[f"case_{meta['case']}"] += 1
-        if "delay_samples" in meta:
-            self._delay_sum += meta["delay_samples"]
-            self._delays += 1
-
-    def figures(self) -> Mapping[str, float]:
-        """The mean of the samples by which relay 2's copy was measured to trail relay 1's."""
-        return {"delay_difference": self._delay_sum / self._delays} if self._delays else {}
-
-    def _modulate(self, pdu: Pdu) -> Pdu:
-        burst = self._layout.burst(self.side, pdu.data.tobytes())
-        return pdu.replace(np.pad(burst, (self._hold, 0)))
+def _terminal(seat: Seat) -> Role:
+    s: DiamondSettings = seat.settings
+    access, side = seat.network.slot("access"), TERMINALS.index(seat.name)
+    slot, codec = access.layout, access.codec
+    sending = [
+        gr_relay.packet_encoder(codec, side),
+        gr_relay.diamond_modulator(slot, side, hold=s.delays_from("ab"[side])[0]),
+    ]
+    hearing = [
+        gr_relay.diamond_sounder(slot),
+        gr_relay.diamond_survey(slot, side),
+        gr_relay.cut_and_accumulate(s.subcarriers),
+        gr_relay.diamond_echo_remover(slot, codec, side),
+        gr_relay.subcarrier_viterbi(s.modulation, s.subcarriers, ring=s.ring, soft=True),
+        gr_relay.diamond_deframer(slot),
+        gr_relay.packet_decoder(codec, 1 - side),
+    ]
+    return Terminal(seat, {"access": sending, "broadcast": hearing})

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
+from gr_relay.bindings.delay_diversity import DiamondTiming
 from gr_relay.channel.profiles import DelayProfile, delay_profile
 from gr_relay.phy.coding.constellation import Modulation
 from gr_relay.phy.relaying.delay_diversity import Ring
 from gr_relay.phy.waveforms.subcarriers import indices_of
-from gr_relay.schemes.async_diamond.timing import Numerology
 from gr_relay.support.settings import Settings
 
 RELAY_NUMBERS = ("1", "2")
@@ -124,6 +124,11 @@ class DiamondSettings(Settings):
         return self.variant in ("anc-stbc", "anc-ofdm")
 
     @property
+    def partner(self) -> str:
+        """The terminal whose data ``receiver`` gets."""
+        return "a" if self.receiver == "b" else "b"
+
+    @property
     def profile(self) -> DelayProfile:
         return PROFILES.get(self.channel) or delay_profile(self.channel)
 
@@ -146,12 +151,12 @@ class DiamondSettings(Settings):
         return "open" if self.subcarrier_diversity == "open" else "tail-biting"
 
     @property
-    def numerology(self) -> Numerology:
+    def numerology(self) -> DiamondTiming:
         """Of anc-hd and anc-fd. It does not depend on the delays."""
         full_duplex = self.variant == "anc-fd"
         spreads = 4 if self.cp == "safe" and full_duplex else 2
         prefix = self.cp if isinstance(self.cp, int) else self.subcarriers + spreads * self.spread
-        return Numerology(self.subcarriers, prefix, self.spread, full_duplex)
+        return DiamondTiming(self.subcarriers, prefix, self.spread, full_duplex)
 
     def delays_from(self, terminal: str) -> list[int]:
         """Return the delays from terminal ``a`` or ``b`` to each relay."""

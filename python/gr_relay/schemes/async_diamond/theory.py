@@ -7,12 +7,14 @@ receiver's, per subcarrier: for anc-hd that is sigma^2 times the cut's length ov
 
 import math
 from collections.abc import Mapping
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import hyperu
 
 from gr_relay.channel.fading import Samples, complex_noise
+from gr_relay.phy.coding.constellation import Constellation
 from gr_relay.phy.relaying.delay_diversity import TwoCopies
 from gr_relay.schemes.api.error_rates import (
     Snr,
@@ -22,7 +24,15 @@ from gr_relay.schemes.api.error_rates import (
     symbol_error_rate,
 )
 from gr_relay.schemes.api.simulation import BER, SER, Metric
-from gr_relay.schemes.async_diamond.exchange import DelayTolerant, Exchange
+from gr_relay.schemes.async_diamond.processing import Schedule
+from gr_relay.schemes.async_diamond.settings import DiamondSettings
+
+
+class HasSettings(Protocol):
+    """Such as the simulation, or one of its exchanges."""
+
+    @property
+    def settings(self) -> DiamondSettings: ...
 
 
 def noise_power(snr_db: float) -> float:
@@ -30,18 +40,19 @@ def noise_power(snr_db: float) -> float:
     return 2 / (3 * 10 ** (snr_db / 10))
 
 
-def closed_forms(exchange: Exchange, snr_db: float) -> Mapping[Metric, float]:
+def closed_forms(exchange: HasSettings, snr_db: float) -> Mapping[Metric, float]:
     """In white noise, case 2 combines two copies with two noises each, and anc-stbc with three."""
     settings = exchange.settings
     if settings.channel != "awgn" or settings.csi_error or settings.margin:
         return {}
     if settings.variant == "anc-stbc":
         noises = 3
-    elif isinstance(exchange, DelayTolerant) and exchange.cuts.case == 2:
+    elif not settings.is_baseline and Schedule.of(settings).cuts.case == 2:
         noises = 2
     else:
         return {}
-    confused = confusion(exchange.constellation, Snr.fixed(2 / (noises * noise_power(snr_db))))
+    snr = Snr.fixed(2 / (noises * noise_power(snr_db)))
+    confused = confusion(Constellation(settings.modulation), snr)
     return {BER: bit_error_rate(confused), SER: symbol_error_rate(confused)}
 
 
@@ -63,6 +74,17 @@ def block_fading_bound(difference: ArrayLike, block_delay: int, noise: float) ->
     copies = np.count_nonzero(_copies(difference, block_delay), axis=0)
     one = noise * float(hyperu(1, 1, noise))
     return float(one ** (copies == 1).sum() * (noise * (1 - one)) ** (copies == 2).sum() / 2)
+
+
+def expansion(blocks: int, cycles_per_block: float, slots: NDArray[np.int_]) -> Samples:
+    """Return the waves ``[terms, slots]`` whose random sum is a correlated block fade of power 1.
+
+    There are ceil(2 f_d M T + 1) of them, spaced by one cycle per frame (section IV-C).
+    """
+    terms = math.ceil(2 * cycles_per_block * blocks + 1)
+    cycles = np.outer(np.arange(terms) - (terms - 1) / 2, slots) / blocks
+    waves: Samples = (np.exp(2j * np.pi * cycles) / math.sqrt(terms)).astype(np.complex64)
+    return waves
 
 
 def correlated_bound(

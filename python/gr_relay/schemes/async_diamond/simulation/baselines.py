@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from gr_relay.bindings.delay_diversity import ofdm_blocks
 from gr_relay.channel.fading import Samples
 from gr_relay.phy.relaying.delay_diversity import Labels, TwoCopies
-from gr_relay.schemes.async_diamond.exchange import RELAYS, Exchange, Route, ofdm_blocks
 from gr_relay.schemes.async_diamond.settings import DiamondSettings
-from gr_relay.schemes.async_diamond.timing import Times, phasors
+from gr_relay.schemes.async_diamond.simulation.exchange import RELAYS, Exchange, Route
+from gr_relay.schemes.async_diamond.simulation.hops import Times, phasors
 
 
 class LongPrefix(Exchange):

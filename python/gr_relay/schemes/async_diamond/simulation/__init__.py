@@ -18,10 +18,10 @@ from gr_relay.schemes.api.simulation import (
     Simulation,
     random_labels,
 )
-from gr_relay.schemes.async_diamond.baselines import LongPrefix
-from gr_relay.schemes.async_diamond.exchange import DelayTolerant
 from gr_relay.schemes.async_diamond.paper import reproduce
 from gr_relay.schemes.async_diamond.settings import DiamondSettings
+from gr_relay.schemes.async_diamond.simulation.baselines import LongPrefix
+from gr_relay.schemes.async_diamond.simulation.exchange import DelayTolerant
 from gr_relay.schemes.async_diamond.theory import closed_forms, noise_power
 from gr_relay.support.errors import InputError
 
@@ -67,7 +67,7 @@ class DiamondSimulation(Simulation):
     def warnings(self) -> Iterator[str]:
         if isinstance(self._exchange, DelayTolerant) and self.settings.variant == "anc-fd":
             shape = self._exchange.numerology
-            rest = self._exchange.separation % shape.period
+            rest = self._exchange.schedule.separation % shape.period
             slack = shape.prefix - 2 * shape.spread
             if slack < rest < shape.period - slack:
                 yield (

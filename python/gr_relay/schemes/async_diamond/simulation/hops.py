@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gr_relay.channel.fading import Samples, complex_noise, convolve, jakes_gains
 from gr_relay.schemes.async_diamond.settings import DiamondSettings
-from gr_relay.schemes.async_diamond.timing import Times, phasors
+from gr_relay.schemes.async_diamond.theory import expansion
+
+Times = NDArray[np.int_]
 
 _KNOTS_PER_DOPPLER_PERIOD = 100
 """Straight lines between so many values of a Jakes fade are within -66 dB of it."""
+
+
+def phasors(steps: Times, size: int) -> Samples:
+    """Return exp(j 2 pi steps / size)."""
+    return np.exp(2j * np.pi * np.arange(size) / size).astype(np.complex64)[steps % size]
 
 
 def excerpt(samples: Samples, start: int, count: int) -> Samples:
@@ -97,17 +104,6 @@ class Hop:
         dense = np.zeros((len(self.taps), self.lags[-1] + 1), np.complex64)
         dense[:, self.lags] = self.taps[..., 0]
         return dense
-
-
-def expansion(blocks: int, cycles_per_block: float, slots: Times) -> Samples:
-    """Return the waves ``[terms, slots]`` whose random sum is a correlated block fade of power 1.
-
-    There are ceil(2 f_d M T + 1) of them, spaced by one cycle per frame (section IV-C).
-    """
-    terms = math.ceil(2 * cycles_per_block * blocks + 1)
-    cycles = np.outer(np.arange(terms) - (terms - 1) / 2, slots) / blocks
-    waves: Samples = (np.exp(2j * np.pi * cycles) / math.sqrt(terms)).astype(np.complex64)
-    return waves
 
 
 def _per_block(

@@ -7,21 +7,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gr_relay.bindings.delay_diversity import ofdm_blocks
 from gr_relay.channel.fading import Samples, add_noise
 from gr_relay.phy.coding.constellation import Constellation
 from gr_relay.phy.relaying.delay_diversity import Labels, TwoCopies, cut_spectra
-from gr_relay.phy.waveforms.waveform import despread
-from gr_relay.schemes.async_diamond.hops import Hop
+from gr_relay.schemes.async_diamond.processing import Schedule
 from gr_relay.schemes.async_diamond.settings import DiamondSettings
-from gr_relay.schemes.async_diamond.timing import Times, align, phasors
+from gr_relay.schemes.async_diamond.simulation.hops import Hop, Times, phasors
 
 RELAYS = (0, 1)
 
 
-def ofdm_blocks(symbols: Samples, prefix: int) -> Samples:
-    """Return blocks ``[..., M, C + N]`` of symbols ``[..., M, N]``. The prefix C may exceed N."""
-    size = symbols.shape[-1]
-    return despread(symbols).take(np.arange(-prefix, size) % size, axis=-1)
+def align(rows: Samples, late_shift: int) -> Samples:
+    """Put the early copy back on its subcarriers. It was moved if the late one lies below it."""
+    return np.roll(rows, late_shift, axis=-1) if late_shift < 0 else rows
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ class Exchange(ABC):
         self.settings = settings
         self.size = settings.subcarriers
         self.constellation = Constellation(settings.modulation)
-        self.partner_delays = settings.delays_from("a" if settings.receiver == "b" else "b")
+        self.partner_delays = settings.delays_from(settings.partner)
         self.own_delays = settings.delays_from(settings.receiver)
         self.down_delays = settings.delays_to(settings.receiver)
         self.active = np.isin(np.arange(self.size), settings.used).astype(np.float32)
@@ -133,17 +132,9 @@ class DelayTolerant(Exchange):
     def __init__(self, settings: DiamondSettings) -> None:
         super().__init__(settings)
         self.numerology = shape = settings.numerology
-        from_a, from_b = settings.delays_from("a"), settings.delays_from("b")
-        self._windows = [shape.window(from_a[relay], from_b[relay]) for relay in RELAYS]
-        # When each relay begins to forward the partner's block 0.
-        self._kept = [
-            delay if shape.full_duplex else delay + (window - delay) % shape.period
-            for delay, window in zip(self.partner_delays, self._windows, strict=True)
-        ]
-        first, second = (self._kept[r] + shape.latency + self.down_delays[r] for r in RELAYS)
-        self.cuts = shape.cuts((first, second))
-        self.separation = abs(second - first)
-        self.starts, self.length = self.cuts.starts(settings.blocks), self.cuts.length
+        self.schedule = Schedule.of(settings)
+        self.cuts = self.schedule.cuts
+        self.starts, self.length = np.array(self.cuts.starts(settings.blocks)), self.cuts.length
         self.memory = shape.latency
         frame = (settings.blocks + self.cuts.block_delay) * shape.period
         self.efficiency = settings.blocks * self.size / frame
@@ -157,14 +148,15 @@ class DelayTolerant(Exchange):
         return ofdm_blocks(symbols, self.numerology.prefix).reshape(len(symbols), -1)
 
     def forward(self, relay: int, heard: Samples, times: Times) -> Samples:
-        shape, window = self.numerology, self._windows[relay]
-        place = times if shape.full_duplex else (times - window) % shape.period
-        tone = phasors(relay * self.settings.shift * place, self.size)
-        return shape.amplify(heard, tone * shape.keeps(times, window))
+        window, shift = self.schedule.windows[relay], relay * self.settings.shift
+        return self.numerology.forward(heard, times[0], window, shift)
 
     def channel(self, routes: list[Route]) -> TwoCopies:
-        gains = [self._gains(relay, route) for relay, route in enumerate(routes)]
-        return self.cuts.channel(gains, self.settings.blocks, self.settings.shift)
+        cuts, settings = self.cuts, self.settings
+        early, late = (self._gains(relay, routes[relay]) for relay in (cuts.early, 1 - cuts.early))
+        return TwoCopies(
+            early, late, cuts.row_delay(settings.blocks), cuts.late_shift(settings.shift)
+        )
 
     def detect(self, rows: Samples, routes: list[Route]) -> Labels:
         channel = self.channel(routes)
@@ -175,8 +167,8 @@ class DelayTolerant(Exchange):
         shape, blocks = self.numerology, self.settings.blocks
         shift, k = relay * self.settings.shift, np.arange(self.size)
         block_starts = shape.period * np.arange(blocks)
-        cut = self.cuts.of_relay(relay, blocks) - self.down_delays[relay] - shape.latency
-        kept = cut if shape.full_duplex else self._kept[relay] + block_starts
+        cut = self.cuts.firsts[relay] + block_starts - self.down_delays[relay] - shape.latency
+        kept = cut if shape.full_duplex else self.schedule.kept[relay] + block_starts
         body = self.partner_delays[relay] + block_starts + shape.prefix
         tone = cut if shape.full_duplex else cut - kept
         turns = np.outer(cut - body, k) + shift * tone[:, None]
