@@ -115,8 +115,9 @@ def test_without_the_echo_the_cuts_hold_the_partners_symbols_times_the_surveys_g
     early, late = (meta[key].reshape(grid.shape) for key in ("early", "late"))
     expected = TwoCopies(early, late, meta["block_delay"], meta["shift"]).superpose(grid).ravel()
     cleaned = through(cut, gr_relay.diamond_echo_remover(slot, CODEC, 0))
-    assert np.linalg.norm(cleaned.data - expected) < 0.03 * np.linalg.norm(expected)
-    assert np.linalg.norm(cut.data - expected) > 0.5 * np.linalg.norm(expected)
+    used = expected != 0  # the sounder does not follow the band's edges
+    assert np.linalg.norm((cleaned.data - expected)[used]) < 0.02 * np.linalg.norm(expected)
+    assert np.linalg.norm((cut.data - expected)[used]) > 0.5 * np.linalg.norm(expected)
     assert not {"own", "taps", "profiles"} & cleaned.meta.keys()
 
 

@@ -44,7 +44,7 @@ def amplify(layout, relay, hold, pdu):
     return through(pdu, gr_relay.diamond_sounder(layout, relay), amplifier)
 
 
-def receive(layout, terminal, pdu, removes_echo=True, sender=None):
+def receive(layout, terminal, pdu, removes_echo=True):
     remover = gr_relay.diamond_echo_remover(layout, CODEC, terminal)
     remover.set_enabled(removes_echo)
     return through(
@@ -55,7 +55,7 @@ def receive(layout, terminal, pdu, removes_echo=True, sender=None):
         remover,
         gr_relay.subcarrier_viterbi(soft=True),
         gr_relay.diamond_deframer(layout),
-        gr_relay.packet_decoder(CODEC, 1 - terminal if sender is None else sender),
+        gr_relay.packet_decoder(CODEC, 1 - terminal),
     )
 
 
@@ -111,10 +111,9 @@ def test_a_terminal_does_not_take_its_echo_for_the_partner():
 
 
 def test_a_terminals_symbols_pass_the_crc_only_as_its_own():
-    layout, rng = layout_of(), np.random.default_rng(7)
-    relayed = amplify(layout, 0, 0, window(rng, layout, [(burst_of(layout, 0, bytes(200)), 0)]))
-    heard = window(rng, layout, [(relayed.data, 0)])
-    assert [receive(layout, 1, heard, sender=s).meta["crc_ok"] for s in (0, 1)] == [True, False]
+    a, b = (gr_relay.Node.load("async-diamond", f"terminal-{side}").chains for side in "ab")
+    symbols = through(Pdu.of_bytes(bytes(1200)), a["access"][0])
+    assert [through(symbols, at["broadcast"][-1]).meta["crc_ok"] for at in (b, a)] == [True, False]
 
 
 @pytest.mark.parametrize("size", [6000, pytest.param(100_000, marks=pytest.mark.acceptance)])
