@@ -5,14 +5,14 @@ import pytest
 from scipy.optimize import brentq, minimize
 from scipy.special import exp1
 
+from gr_relay.bindings.multitap import CANCELLATION_RESIDUE, successive_powers
 from gr_relay.channel.fading import complex_noise, convolve
 from gr_relay.phy.waveforms.multitap import Paths
 from gr_relay.phy.waveforms.waveform import Ofdm
 from gr_relay.schemes.fbmc_two_way_df import TwoWayDfSettings, TwoWayDfSimulation
-from gr_relay.schemes.fbmc_two_way_df.ofdm import ofdm_powers
-from gr_relay.schemes.fbmc_two_way_df.rates import Phase, common_rate
+from gr_relay.schemes.fbmc_two_way_df.simulation.ofdm import ofdm_powers
+from gr_relay.schemes.fbmc_two_way_df.simulation.rates import Phase, common_rate
 from gr_relay.schemes.fbmc_two_way_df.theory import flat_rate
-from gr_relay.schemes.fbmc_two_way_df.uplink import CANCELLED, successive_powers
 from gr_relay.support.errors import InputError
 from reference_values import estimate
 
@@ -136,7 +136,9 @@ def test_successive_powers_give_both_terminals_one_sinr():
     snrs = np.array([[500.0, 2.0, 80.0, 0.0], [900.0, 400.0, 0.0, 50.0]])
     weak, strong = successive_powers(snrs) * snrs
     np.testing.assert_array_equal(strong, snrs[1])
-    assert strong[0] / (1 + weak[0]) == pytest.approx(weak[0] / (1 + CANCELLED * strong[0]))
+    assert strong[0] / (1 + weak[0]) == pytest.approx(
+        weak[0] / (1 + CANCELLATION_RESIDUE * strong[0])
+    )
     assert weak[1:].tolist() == [2, 0, 0]  # at its limit; nothing to hide under; a dead subcarrier
 
 

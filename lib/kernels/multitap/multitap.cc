@@ -1,6 +1,7 @@
+#include "kernels/waveform/vector_ops.h"
+
 #include <gnuradio/relay/kernels/multitap.h>
 
-#include <Eigen/Cholesky>
 #include <Eigen/Core>
 
 #include <algorithm>
@@ -12,39 +13,131 @@ namespace {
 
 using cf64 = std::complex<double>;
 
+/// One number of each of several adjacent subcarriers, whose filters are designed at
+/// once. They are an even number, so a lane's subcarriers are all even or all odd.
+constexpr int lanes = 4;
+using Lanes = Eigen::Array<double, lanes, 1>;
+
 cf64 power_of_j(int exponent)
 {
     constexpr std::array<cf64, 4> powers{ { { 1, 0 }, { 0, 1 }, { -1, 0 }, { 0, -1 } } };
     return powers[exponent & 3];
 }
 
-/// The matrix R with w^T R w = sum w_t conj(w_u) overlap(t - u), for w = [Re, Im].
-template <typename Overlap>
-Eigen::MatrixXd real_gram(int taps, Overlap overlap)
+struct Complex {
+    Lanes re = Lanes::Zero(), im = Lanes::Zero();
+
+    template <typename Part>
+    void add_product(const Complex& a, const Part& b_re, const Part& b_im)
+    {
+        re += a.re * b_re - a.im * b_im;
+        im += a.re * b_im + a.im * b_re;
+    }
+};
+
+/// A symmetric matrix in each lane, of which the lower half is kept.
+class Symmetric
 {
-    Eigen::MatrixXd gram(2 * taps, 2 * taps);
-    for (int t = 0; t < taps; ++t) {
-        for (int u = 0; u < taps; ++u) {
-            const cf64 value = overlap(t - u);
-            gram(t, u) = gram(taps + t, taps + u) = value.real();
-            gram(t, taps + u) = value.imag();
-            gram(taps + t, u) = -value.imag();
+public:
+    explicit Symmetric(int size)
+        : d_size(size), d_values(std::size_t(size) * size, Lanes::Zero())
+    {
+    }
+
+    Lanes& operator()(int row, int column) { return d_values[row * d_size + column]; }
+
+    void assign(const Symmetric& other, const Lanes& factor)
+    {
+        for (std::size_t i = 0; i < d_values.size(); ++i) {
+            d_values[i] = factor * other.d_values[i];
         }
     }
-    return gram;
+
+    /// w^T A w
+    Lanes form(const std::vector<Lanes>& w)
+    {
+        Lanes sum = Lanes::Zero();
+        for (int row = 0; row < d_size; ++row) {
+            Lanes part = 0.5 * (*this)(row, row) * w[row];
+            for (int column = 0; column < row; ++column) {
+                part += (*this)(row, column) * w[column];
+            }
+            sum += part * w[row];
+        }
+        return 2 * sum;
+    }
+
+    /// Replaces w by A^-1 w, and A by its Cholesky factor with the diagonal inverted.
+    void solve(std::vector<Lanes>& w)
+    {
+        Symmetric& a = *this;
+        for (int row = 0; row < d_size; ++row) {
+            for (int column = 0; column <= row; ++column) {
+                Lanes rest = a(row, column);
+                for (int k = 0; k < column; ++k) {
+                    rest -= a(row, k) * a(column, k);
+                }
+                if (column == row) {
+                    a(row, row) = rest.sqrt().inverse();
+                } else {
+                    a(row, column) = rest * a(column, column);
+                    w[row] -= a(row, column) * w[column];
+                }
+            }
+            w[row] *= a(row, row);
+        }
+        for (int row = d_size - 1; row >= 0; --row) {
+            w[row] *= a(row, row);
+            for (int column = 0; column < row; ++column) {
+                w[column] -= a(row, column) * w[row];
+            }
+        }
+    }
+
+private:
+    int d_size;
+    std::vector<Lanes> d_values;
+};
+
+/// Adds sum v v^T over all shifts of a response r along the taps, where
+/// v^T w = Re sum_t w_t r[i + t]. An entry then depends on its taps' distance alone.
+void add_shifts(Symmetric& covariance, span<const Complex> response, int taps)
+{
+    for (int lag = 0; lag < taps; ++lag) {
+        Complex by_re, by_im; // sum r[k + lag] Re r[k], and the same with Im r[k]
+        for (std::size_t k = 0; k + lag < response.size(); ++k) {
+            const Complex &late = response[k + lag], &early = response[k];
+            by_re.re += late.re * early.re;
+            by_re.im += late.im * early.re;
+            by_im.re += late.re * early.im;
+            by_im.im += late.im * early.im;
+        }
+        for (int u = 0, t = lag; t < taps; ++u, ++t) {
+            covariance(t, u) += by_re.re;
+            covariance(taps + t, taps + u) += by_im.im;
+            covariance(taps + t, u) -= by_re.im;
+            if (lag > 0) {
+                covariance(taps + u, t) -= by_im.re;
+            }
+        }
+    }
 }
 
-/// Column i is the v with v^T w = Re sum_t w_t response[i + t - (taps - 1)].
-void fill_vectors(Eigen::Ref<Eigen::MatrixXd> vectors, span<const cf64> response)
+/// The sum of (v^T w)^2 over the same shifts, but for the centred one if it is wanted.
+Lanes leaked(span<const Complex> response, const std::vector<Lanes>& w, bool holds_wanted)
 {
-    const Eigen::Index taps = vectors.rows() / 2;
-    for (Eigen::Index t = 0; t < taps; ++t) {
-        Eigen::Index column = taps - 1 - t;
-        for (const cf64 value : response) {
-            vectors(t, column) = value.real();
-            vectors(taps + t, column++) = -value.imag();
+    const int taps = int(w.size()) / 2, lags = int(response.size());
+    Lanes sum = Lanes::Zero();
+    for (int i = 1 - taps; i < lags; ++i) {
+        Lanes reached = Lanes::Zero();
+        for (int t = std::max(0, -i); t < std::min(taps, lags - i); ++t) {
+            reached += w[t] * response[i + t].re - w[taps + t] * response[i + t].im;
+        }
+        if (!holds_wanted || i != lags / 2 - taps / 2) {
+            sum += reached.square();
         }
     }
+    return sum;
 }
 
 } // namespace
@@ -55,20 +148,29 @@ class MultitapDesigner::Couplings
 {
 public:
     Couplings(int count, int reach)
-        : d_count(count), d_reach(reach), d_values(3 * lags() * (count + 2))
+        : d_count(count), d_reach(reach), d_stride(count + 2 + lanes),
+          d_values(std::size_t{ 6 } * lags() * d_stride)
     {
     }
 
     int reach() const { return d_reach; }
-    std::size_t lags() const { return 2 * d_reach + 1; }
+    int lags() const { return 2 * d_reach + 1; }
 
-    span<cf64> response(int from, int shift)
+    /// Of the lanes from `from` on, at all lags.
+    void load(span<Complex> response, int from, int shift) const
     {
-        return span<cf64>(d_values).subspan(start(from, shift), lags());
+        const double* next = &d_values[start(from, shift)];
+        for (Complex& value : response) {
+            value = { Lanes::Map(next), Lanes::Map(next + d_stride) };
+            next += 2 * d_stride;
+        }
     }
-    span<const cf64> response(int from, int shift) const
+
+    void store(int from, int shift, int lag, const Complex& value)
     {
-        return span<const cf64>(d_values).subspan(start(from, shift), lags());
+        double* place = &d_values[start(from, shift) + 2 * d_stride * lag];
+        Lanes::Map(place) = value.re;
+        Lanes::Map(place + d_stride) = value.im;
     }
 
     /// The same for symbols that pass the filters [T][U] first.
@@ -76,15 +178,25 @@ public:
     {
         const int taps = static_cast<int>(precoder.size()) / d_count;
         Couplings both(d_count, d_reach + taps / 2);
-        for (int from = 0; from < d_count; ++from) {
+        std::vector<Complex> in(lags()), filter;
+        for (int from = 0; from < d_count; from += lanes) {
+            filter.assign(taps, {});
+            for (int t = 0; t < taps; ++t) { // in the order of their delays
+                for (int lane = 0; lane < std::min(lanes, d_count - from); ++lane) {
+                    const cf32 tap = precoder[(taps - 1 - t) * d_count + from + lane];
+                    filter[t].re[lane] = tap.real();
+                    filter[t].im[lane] = tap.imag();
+                }
+            }
             for (int shift = -1; shift <= 1; ++shift) {
-                const auto in = response(from, shift);
-                for (int t = 0; t < taps; ++t) {
-                    const cf64 tap = precoder[t * d_count + from];
-                    const auto out = both.response(from, shift).subspan(taps - 1 - t);
-                    for (std::size_t i = 0; i < in.size(); ++i) {
-                        out[i] += tap * in[i];
+                load(in, from, shift);
+                for (int lag = 0; lag < both.lags(); ++lag) {
+                    Complex sum;
+                    const int last = std::min(taps - 1, lag);
+                    for (int t = std::max(0, lag + 1 - lags()); t <= last; ++t) {
+                        sum.add_product(in[lag - t], filter[t].re, filter[t].im);
                     }
+                    both.store(from, shift, lag, sum);
                 }
             }
         }
@@ -94,12 +206,13 @@ public:
 private:
     std::size_t start(int from, int shift) const
     {
-        return (3 * (from + 1) + shift + 1) * lags();
+        return 2 * d_stride * (shift + 1) * lags() + from + 1;
     }
 
     int d_count;
     int d_reach;
-    std::vector<cf64> d_values;
+    std::size_t d_stride;
+    std::vector<double> d_values; ///< [shift][lag][Re, Im][from]
 };
 
 MultitapDesigner::MultitapDesigner(int fft_size,
@@ -151,24 +264,43 @@ MultitapDesigner::Couplings MultitapDesigner::couplings(span<const Path> paths) 
     }
     const int hop = d_fft_size / 2;
     Couplings channel(d_count, static_cast<int>((d_length + longest) / hop));
-    std::array<std::vector<cf64>, 2> shapes; // for even and odd m: all shifts and lags
-    for (const Path& path : paths) {
-        shapes = {};
-        for (int shift = -1; shift <= 1; ++shift) {
-            for (int lag = -channel.reach(); lag <= channel.reach(); ++lag) {
-                const cf64 value =
-                    power_of_j(-shift - lag) * ambiguity(shift, lag * hop - path.delay);
-                shapes[0].push_back(value);
-                shapes[1].push_back(lag % 2 == 0 ? value : -value);
+    const int reach = channel.reach();
+    std::vector<cf64> shapes; // [shift][lag][path]
+    for (int shift = -1; shift <= 1; ++shift) {
+        for (int lag = -reach; lag <= reach; ++lag) {
+            for (const Path& path : paths) {
+                shapes.push_back(power_of_j(-shift - lag) *
+                                 ambiguity(shift, lag * hop - path.delay));
             }
         }
+    }
+    std::vector<cf64> next, steps;
+    for (const Path& path : paths) {
         const double slope = -2 * pi * path.delay / d_fft_size;
-        const cf64 step = std::polar(1.0, slope);
-        cf64 gain = path.gain * std::polar(1.0, slope * (d_first - 1));
-        for (int from = -1; from <= d_count; ++from, gain *= step) {
-            cf64* out = channel.response(from, -1).data();
-            for (const cf64 value : shapes[(d_first + from) & 1]) {
-                *out++ += gain * value;
+        steps.push_back(std::polar(1.0, slope));
+        next.push_back(path.gain * std::polar(1.0, slope * (d_first - 1)));
+    }
+    const Lanes odd_lags = Lanes(-1, 1, -1, 1) * (d_first % 2 == 0 ? 1.0 : -1.0);
+    std::vector<Complex> gains(paths.size());
+    for (int from = -1; from <= d_count; from += lanes) {
+        for (std::size_t p = 0; p < paths.size(); ++p) {
+            for (int lane = 0; lane < lanes; ++lane, next[p] *= steps[p]) {
+                gains[p].re[lane] = next[p].real();
+                gains[p].im[lane] = next[p].imag();
+            }
+        }
+        const cf64* shape = shapes.data();
+        for (int shift = -1; shift <= 1; ++shift) {
+            for (int lag = -reach; lag <= reach; ++lag) {
+                Complex sum;
+                for (const Complex& gain : gains) {
+                    sum.add_product(gain, shape->real(), shape->imag());
+                    ++shape;
+                }
+                if (lag % 2 != 0) {
+                    sum = { sum.re * odd_lags, sum.im * odd_lags };
+                }
+                channel.store(from, shift, lag + reach, sum);
             }
         }
     }
@@ -183,49 +315,70 @@ MultitapFilters MultitapDesigner::design(const Couplings& channel,
     require(tap_count % 2 == 1 && tap_count <= max_taps,
             "a filter has an odd number of taps, up to 15");
     require(noise.size() == subcarriers(), "noise needs one value for each subcarrier");
+    require(std::all_of(noise.begin(),
+                        noise.end(),
+                        [](double value) { return value > 0 && std::isfinite(value); }),
+            "noise must be above 0");
     const int taps = static_cast<int>(tap_count);
-    const auto gram_of = [&](int parity) {
-        return real_gram(taps, [&](int lag) {
-            return power_of_j((2 * parity - 1) * lag) *
-                   ambiguity(0, lag * d_fft_size / 2.0);
-        });
-    };
-    const std::array<Eigen::MatrixXd, 2> grams{ gram_of(0), gram_of(1) };
-    const Eigen::Index width = static_cast<Eigen::Index>(channel.lags()) + taps - 1;
-    const Eigen::Index wanted = width + width / 2;
+    Symmetric gram(2 * taps), covariance(2 * taps);
+    for (int lane = 0; lane < lanes; ++lane) {
+        const int parity = (d_first + lane) & 1;
+        for (int t = 0; t < taps; ++t) {
+            for (int u = 0; u < taps; ++u) {
+                const cf64 overlap = power_of_j((2 * parity - 1) * (t - u)) *
+                                     ambiguity(0, (t - u) * d_fft_size / 2.0);
+                gram(t, u)[lane] = gram(taps + t, taps + u)[lane] = overlap.real();
+                gram(taps + t, u)[lane] = -overlap.imag();
+            }
+        }
+    }
 
     MultitapFilters filters{ std::vector<cf32>(tap_count * subcarriers()),
                              std::vector<double>(subcarriers()),
                              std::vector<double>(3 * subcarriers()) };
-    Eigen::MatrixXd vectors = Eigen::MatrixXd::Zero(2 * Eigen::Index{ taps }, 3 * width);
-    Eigen::MatrixXd covariance;
-    Eigen::VectorXd w, reached;
-    for (int m = 0; m < d_count; ++m) {
-        require(noise[m] > 0 && std::isfinite(noise[m]), "noise must be above 0");
-        for (int i = -1; i <= 1; ++i) {
-            fill_vectors(vectors.middleCols((i + 1) * width, width),
-                         side == Side::sender ? channel.response(m, i)
-                                              : channel.response(m + i, -i));
-        }
+    std::array<std::vector<Complex>, 3> responses;
+    responses.fill(std::vector<Complex>(channel.lags()));
+    std::vector<Lanes> wanted(2 * tap_count, Lanes::Zero()), w;
+    for (int first = 0; first < d_count; first += lanes) {
+        const int count = std::min(lanes, d_count - first);
+        Lanes level = Lanes::Ones();
+        std::copy_n(&noise[first], count, level.data());
+        covariance.assign(gram, level);
         // Counting v0 in the sum changes only the length of w.
-        const Eigen::MatrixXd& gram = grams[(d_first + m) & 1];
-        covariance = noise[m] * gram;
-        covariance.selfadjointView<Eigen::Lower>().rankUpdate(vectors);
-        w = covariance.llt().solve(vectors.col(wanted));
-        const double energy = w.dot(gram.lazyProduct(w));
-        if (!(energy > 0)) { // nothing arrives on this subcarrier
-            continue;
+        for (int i = -1; i <= 1; ++i) {
+            const bool sends = side == Side::sender;
+            channel.load(responses[i + 1], sends ? first : first + i, sends ? i : -i);
+            add_shifts(covariance, responses[i + 1], taps);
         }
-        w /= std::sqrt(energy);
         for (int t = 0; t < taps; ++t) {
-            filters.taps[t * d_count + m] = cf32(cf64(w[t], w[taps + t]));
+            if (const int lag = t - taps / 2; std::abs(lag) <= channel.reach()) {
+                wanted[t] = responses[1][channel.reach() + lag].re;
+                wanted[taps + t] = -responses[1][channel.reach() + lag].im;
+            }
         }
-        reached = vectors.transpose().lazyProduct(w);
-        filters.gain[m] = reached[wanted] * reached[wanted];
-        reached[wanted] = 0;
-        for (int i = std::max(-1, -m); i <= std::min(1, d_count - 1 - m); ++i) {
-            const int at = side == Side::sender ? 3 * (m + i) + 1 - i : 3 * m + 1 + i;
-            filters.leakage[at] = reached.segment((i + 1) * width, width).squaredNorm();
+        w = wanted;
+        covariance.solve(w);
+        const Lanes energy = gram.form(w), scale = energy.sqrt().inverse();
+        Lanes signal = Lanes::Zero();
+        for (std::size_t t = 0; t < w.size(); ++t) {
+            w[t] *= scale;
+            signal += w[t] * wanted[t];
+        }
+        const std::array<Lanes, 3> leakage{ leaked(responses[0], w, false),
+                                            leaked(responses[1], w, true),
+                                            leaked(responses[2], w, false) };
+        for (int lane = 0, m = first; lane < count; ++lane, ++m) {
+            if (!(energy[lane] > 0)) { // nothing arrives on this subcarrier
+                continue;
+            }
+            for (int t = 0; t < taps; ++t) {
+                filters.taps[t * d_count + m] = cf32(cf64(w[t][lane], w[taps + t][lane]));
+            }
+            filters.gain[m] = signal[lane] * signal[lane];
+            for (int i = std::max(-1, -m); i <= std::min(1, d_count - 1 - m); ++i) {
+                const int at = side == Side::sender ? 3 * (m + i) + 1 - i : 3 * m + 1 + i;
+                filters.leakage[at] = leakage[i + 1][lane];
+            }
         }
     }
     return filters;
@@ -249,6 +402,22 @@ MultitapFilters MultitapDesigner::pre_equalizer(span<const Path> paths,
                                                 std::size_t taps) const
 {
     return design(couplings(paths), noise, taps, Side::sender);
+}
+
+void filter_rows(span<cf32> out,
+                 span<const cf32> in,
+                 span<const cf32> taps,
+                 std::size_t width)
+{
+    require(width > 0 && taps.size() % (2 * width) == width && out.size() % width == 0 &&
+                in.size() + width == out.size() + taps.size(),
+            "filters need an odd number of taps for each subcarrier, and as many rows");
+    for (std::size_t row = 0; row < out.size(); row += width) {
+        vector_ops::multiply(&out[row], &in[row], taps.data(), width);
+        for (std::size_t tap = width; tap < taps.size(); tap += width) {
+            vector_ops::multiply_add(&out[row], &in[row + tap], &taps[tap], width);
+        }
+    }
 }
 
 } // namespace gr::relay::kernels

@@ -78,4 +78,10 @@ private:
     std::array<std::vector<cf64>, 2> d_ambiguity;
 };
 
+/// Applies such taps [T][U] to rows [N + T - 1][U], and writes the N rows in the middle.
+void filter_rows(span<cf32> out,
+                 span<const cf32> in,
+                 span<const cf32> taps,
+                 std::size_t width);
+
 } // namespace gr::relay::kernels

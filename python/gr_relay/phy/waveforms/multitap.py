@@ -120,8 +120,5 @@ class Multitap:
 def _filtered(grid: Values, taps: Values) -> Values:
     if taps.shape[1:] != grid.shape[1:] or len(taps) % 2 == 0:
         raise InputError(f"filters need an odd number of taps for {grid.shape[-1]} subcarriers")
-    rows = len(grid) - len(taps) + 1
-    out: Values = taps[0] * grid[:rows]
-    for lag in range(1, len(taps)):
-        out += taps[lag] * grid[lag : lag + rows]
-    return out
+    with as_input_error():
+        return kernels.filter_rows(grid, taps)

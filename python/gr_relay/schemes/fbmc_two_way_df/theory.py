@@ -2,8 +2,22 @@
 
 import numpy as np
 
-from gr_relay.schemes.fbmc_two_way_df.rates import bound_weights
+from gr_relay.phy.waveforms.multitap import Reals
 from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
+
+
+def bound_weights(settings: TwoWayDfSettings) -> tuple[Reals, Reals]:
+    """Return what turns the mean of log2(1 + SINR) into a bound on R12 + R21, for both phases.
+
+    Multiple access has the bounds of terminal 1, of 2, and of both. The broadcast has those at
+    terminal 1, which receives R21, and at 2.
+    """
+    ratio, share = settings.rate_ratio, settings.ma_fraction
+    per_r12, per_r21 = 1 + ratio, 1 + 1 / ratio
+    return (
+        settings.efficiency * share * np.array([per_r12, per_r21, 1]),
+        settings.efficiency * (1 - share) * np.array([per_r21, per_r12]),
+    )
 
 
 def flat_rate(settings: TwoWayDfSettings, snr: float) -> float | None:

@@ -20,11 +20,11 @@ from gr_relay.schemes.api.simulation import (
     Simulation,
     random_labels,
 )
-from gr_relay.schemes.fbmc_two_way_df import paper, rates
-from gr_relay.schemes.fbmc_two_way_df.exchange import exchange
-from gr_relay.schemes.fbmc_two_way_df.link import TwoWayLink
-from gr_relay.schemes.fbmc_two_way_df.ofdm import ofdm_powers
+from gr_relay.schemes.fbmc_two_way_df import paper
 from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
+from gr_relay.schemes.fbmc_two_way_df.simulation import rates
+from gr_relay.schemes.fbmc_two_way_df.simulation.exchange import Exchange
+from gr_relay.schemes.fbmc_two_way_df.simulation.ofdm import ofdm_powers
 from gr_relay.schemes.fbmc_two_way_df.theory import flat_rate
 
 
@@ -40,7 +40,7 @@ class TwoWayDfSimulation(Simulation):
         self._profile = settings.profile
         self._link = None
         if settings.link:
-            self._link = TwoWayLink(settings, FrameSettings().bytes, settings.link_code)
+            self._link = Exchange(settings, FrameSettings().bytes)
             self.max_trials = 5000
 
     def run(self, rng: np.random.Generator, trials: int, snr_db: float) -> Outcomes:
@@ -50,7 +50,7 @@ class TwoWayDfSimulation(Simulation):
         received = np.empty_like(sent)
         for trial, packets in enumerate(sent):
             up, down = (Paths(d, gains * 10 ** (snr_db / 20)) for d, gains in self.draw(rng))
-            received[trial] = exchange(self._link, rng, packets, up, down)
+            received[trial] = self._link.run(rng, packets, up, down)
         lost = (sent != received).any(axis=-1).sum(axis=-1)
         return {BER: Errors.in_bits(sent, received, 8), PER: Errors(lost, out_of=2)}
 

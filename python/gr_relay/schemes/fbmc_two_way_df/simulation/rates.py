@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from gr_relay.bindings import multitap as kernels
 from gr_relay.phy.waveforms.multitap import Reals
 from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
-from gr_relay.schemes.fbmc_two_way_df.uplink import successive_powers
+from gr_relay.schemes.fbmc_two_way_df.theory import bound_weights
 from gr_relay.support.errors import as_input_error
 
 LEAST_GAIN = 0.001
@@ -66,20 +66,6 @@ class Phase:
             return Allocation(*kernels.allocate_power(*bounds, least_gain, max_rounds))
 
 
-def bound_weights(settings: TwoWayDfSettings) -> tuple[Reals, Reals]:
-    """Return what turns the mean of log2(1 + SINR) into a bound on R12 + R21, for both phases.
-
-    Multiple access has the bounds of terminal 1, of 2, and of both. The broadcast has those at
-    terminal 1, which receives R21, and at 2.
-    """
-    ratio, share = settings.rate_ratio, settings.ma_fraction
-    per_r12, per_r21 = 1 + ratio, 1 + 1 / ratio
-    return (
-        settings.efficiency * share * np.array([per_r12, per_r21, 1]),
-        settings.efficiency * (1 - share) * np.array([per_r21, per_r12]),
-    )
-
-
 def multiple_access(settings: TwoWayDfSettings, links: Links) -> Phase:
     counted = np.array([[1, 0], [0, 1], [1, 1]])[..., None]
     weights = bound_weights(settings)[0] / settings.used
@@ -104,4 +90,4 @@ def common_rate(phases: list[Phase], power: str) -> float:
 
 def _fixed_powers(phase: Phase, power: str) -> ArrayLike:
     snrs = phase.gain[-1]
-    return successive_powers(snrs) if power == "sic" and len(snrs) == 2 else 1.0
+    return kernels.successive_powers(snrs) if power == "sic" and len(snrs) == 2 else 1.0
