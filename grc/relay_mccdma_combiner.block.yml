@@ -8,22 +8,46 @@ parameters:
   label: Codes
   dtype: raw
   default: spreading_codes
+  hide: part
 - id: pair
   label: Pair
   dtype: int
   default: '0'
+  hide: part
 - id: method
   label: Alignment
   dtype: string
   default: esa
   options: [esa, sa]
   option_labels: [After Despreading (ESA), Before Despreading (SA)]
+- id: ports
+  label: Ports
+  dtype: enum
+  default: pdu
+  options: [pdu, stream]
+  option_labels: [PDUs, Streams]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: ${ 'part' if ports == 'stream' else 'all' }
 
 inputs:
-- {domain: message, id: in}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
 
 outputs:
-- {domain: message, id: out}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
 - ${ hasattr(codes, 'pairs') }
@@ -32,7 +56,13 @@ asserts:
 
 templates:
   imports: import gr_relay
-  make: gr_relay.mccdma_combiner(codes=${codes}, pair=${pair}, method=${method})
+  make: |-
+    gr_relay.mccdma_combiner(
+        codes=${codes},
+        pair=${pair},
+        method=${method},
+        ports='${ports}',
+        length_tag=${length_tag})
   callbacks:
   - set_pair(${pair})
   - set_method(${method})
@@ -42,10 +72,7 @@ documentation: |-
 
   Codes: the id of a Spreading Codes block. Users and relay need the same.
 
-  in: chips, one OFDM symbol after another. Metadata "channel" (complex, one value per subcarrier, from the relay) and "noise" (linear).
-
+  in: chips, as a Slot Demodulator gives them, with "channel" (one value per subcarrier, from the relay). Optional metadata: "noise" (linear), "tracks" (whose phase is removed from each OFDM symbol) and "data_gain" (the amplitude of the data over that of the training).
   out: unbiased symbols, with the linear "sinrs" of each.
-
-  A PDU that does not fit gives an empty one, with the reason in "error".
 
 file_format: 1

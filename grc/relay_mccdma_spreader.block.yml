@@ -8,16 +8,40 @@ parameters:
   label: Codes
   dtype: raw
   default: spreading_codes
+  hide: part
 - id: pair
   label: Pair
   dtype: int
   default: '0'
+  hide: part
+- id: ports
+  label: Ports
+  dtype: enum
+  default: pdu
+  options: [pdu, stream]
+  option_labels: [PDUs, Streams]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: ${ 'part' if ports == 'stream' else 'all' }
 
 inputs:
-- {domain: message, id: in}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
 
 outputs:
-- {domain: message, id: out}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
 - ${ hasattr(codes, 'pairs') }
@@ -25,7 +49,12 @@ asserts:
 
 templates:
   imports: import gr_relay
-  make: gr_relay.mccdma_spreader(codes=${codes}, pair=${pair})
+  make: |-
+    gr_relay.mccdma_spreader(
+        codes=${codes},
+        pair=${pair},
+        ports='${ports}',
+        length_tag=${length_tag})
   callbacks:
   - set_pair(${pair})
 
@@ -34,10 +63,7 @@ documentation: |-
 
   Codes: the id of a Spreading Codes block. Users and relay need the same.
 
-  in: complex symbols. Metadata "weights" from the MC-CDMA Precoder; without them the pair's plain code is used.
-
+  in: symbols, with "weights" from the MC-CDMA Precoder; without them the pair's plain code is used.
   out: chips, one OFDM symbol after another. Zeros fill the last.
-
-  A PDU that does not fit gives an empty one, with the reason in "error".
 
 file_format: 1

@@ -1,33 +1,20 @@
-"""The stages on samples, the prediction, and whole networks."""
-
-from functools import reduce
+"""The chains on samples, the prediction, and whole networks."""
 
 import numpy as np
 import pytest
 
 from gr_relay import Pdu, load_scenario
 from gr_relay.channel.fading import complex_noise, convolve, frequency_response
-from gr_relay.phy.feedback import Report
-from gr_relay.schemes.api.role import Seat
-from gr_relay.schemes.mccdma_two_way.layout import BROADCAST, FFT_SIZE, UPLINK, Layout
-from gr_relay.schemes.mccdma_two_way.prediction import TrendPredictor
+from gr_relay.phy.feedback.reports import Predictor, Report
+from gr_relay.schemes.api.role import Seat, Turn
+from gr_relay.schemes.mccdma_two_way.processing import FFT_SIZE
 from gr_relay.support.errors import InputError
 from network_runs import counters, measure, transfer
-from pdu_answers import answers
+from pdu_answers import through
 from reference_values import estimate
 
 SCHEME, LEAD = "mccdma-two-way", 128
 FOUR_FILES = (3000, 3100, 1000, 3300)
-
-
-def run_chain(chain, pdu):
-    def step(pdu, stage):
-        is_block = hasattr(stage, "to_basic_block")
-        return (
-            answers(stage, [("in", pdu)], 1)[0] if is_block else Pdu.from_pmt(stage(pdu).to_pmt())
-        )
-
-    return reduce(step, chain.values(), pdu)
 
 
 class Bench:
@@ -35,36 +22,43 @@ class Bench:
 
     def __init__(self, settings=""):
         scenario = load_scenario(SCHEME, settings.split(), on_air=True)
-        network, self.layout = scenario.network(), Layout(scenario.settings, scenario.frame)
+        network = scenario.network()
         seats = (
-            Seat(name, scenario.settings, scenario.frame, network, 1.92e6, None)
+            Seat(name, scenario.settings, scenario.frame, network, 1.92e6, self)
             for name in network.names
         )
         *self.users, self.relay = map(scenario.scheme.role, seats)
+        self.layout, self.names = self.relay.layout, network.names
         self.rng = np.random.default_rng(4)
         self.taps = complex_noise(self.rng, (len(self.users), 5), 1 / 5)
         self.packets = [self.rng.bytes(scenario.frame.bytes) for _ in self.users]
-        self.framed = [self.layout.framed(*each) for each in enumerate(self.packets)]
 
-    def window(self, slot, samples):
+    def take(self, flow, round):
+        return self.packets[self.names.index(flow.sender)]
+
+    def hear(self, role, slot, samples):
         padded = np.pad(samples, LEAD)
-        return Pdu(
-            padded + complex_noise(self.rng, padded.size, 1e-5), {"slot": slot, "lead": LEAD}
-        )
+        meta = {"lead": LEAD, **role.listen(Turn(slot, 0, 0))}
+        window = Pdu(padded + complex_noise(self.rng, padded.size, 1e-5), meta)
+        return through(window, *role.chains()[slot])
 
-    def uplink(self, turn=1):
+    def uplink(self, turn=1, silent=()):
         channels = frequency_response(self.taps, FFT_SIZE, self.layout.uplink.training.used)
         heard = 0
         for index, user in enumerate(self.users):
-            known = {"channel": channels[index], "partner_channel": channels[index ^ 1]}
-            burst = run_chain(user.transmit_chain(), Pdu.of_bytes(self.framed[index], **known))
+            pdu = Pdu.of_bytes(b"") if index in silent else user.payload(Turn("uplink", 0, 0))
+            pdu = pdu.replace(
+                pdu.data, channel=channels[index], partner_channel=channels[index ^ 1]
+            )
+            burst = through(pdu, *user.chains()["uplink"])
             heard = heard + convolve(burst.data, self.taps[index]) * turn ** (index % 2)
-        return run_chain(self.relay.receive_chain(), self.window(UPLINK, heard))
+        return self.hear(self.relay, "uplink", heard)
 
-    def downlink(self, forwarded, index, **meta):
-        burst = run_chain(self.relay.transmit_chain(), Pdu(forwarded, {"slot": BROADCAST}))
-        window = self.window(BROADCAST, convolve(burst.data, self.taps[index]))
-        return run_chain(self.users[index].receive_chain(), window.replace(window.data, **meta))
+    def downlink(self, burst, index):
+        return self.hear(self.users[index], "broadcast", convolve(burst.data, self.taps[index]))
+
+    def broadcast(self, forwarded):
+        return through(Pdu(forwarded), *self.relay.chains()["broadcast"])
 
 
 @pytest.mark.parametrize(
@@ -73,27 +67,39 @@ class Bench:
 def test_the_waveform_keeps_what_the_simulator_assumes(settings):
     bench = Bench(f"frame.code=none {settings}")
     heard = bench.uplink()
-    assert abs(heard.meta["misalignment"]).max() < 0.02
-    assert heard.meta["leakage"].max() < 1e-4
+    assert abs(heard.meta["angle.alignment_error_deg"]).max() < 0.02
+    assert heard.meta["power.crosstalk_db"].max() < 1e-4
     for index in (0, 3):
-        known = {"echo": bench.framed[index]} if "af" in settings else {"own": bench.packets[index]}
-        found = bench.downlink(heard.data, index, **known)
+        found = bench.downlink(bench.broadcast(heard.data), index)
         assert found.meta["crc_ok"]
         assert found.data.tobytes() == bench.packets[index ^ 1]
 
 
 def test_the_relay_measures_a_phase_error_and_decodes_through_it():
     heard = Bench().uplink(turn=np.complex64(np.exp(-0.7j)))
-    np.testing.assert_allclose(heard.meta["misalignment"], 0.7, atol=0.02)
-    assert heard.meta["whole"].all()
+    np.testing.assert_allclose(heard.meta["angle.alignment_error_deg"], 0.7, atol=0.02)
+    assert heard.meta["pairs_ok"].all()
 
 
-@pytest.mark.parametrize("sender", [1, 3])
-def test_only_the_partners_packet_is_taken(sender):
+@pytest.mark.parametrize("relay", ["df", "af"])
+def test_the_relay_forwards_once_both_users_of_some_pair_send(relay):
+    bench = Bench(f"relay={relay}")
+    training = bench.uplink(silent=(0, 3))
+    assert (training.data.size, training.meta["stage"]) == (0, "ok")
+    assert "report" in training.meta
+    heard = bench.uplink(silent=(0,))
+    assert heard.meta["count.sums_heard"] == 1
+    burst = bench.broadcast(heard.data)
+    assert [bench.downlink(burst, user).meta["crc_ok"] for user in (1, 2)] == [False, True]
+
+
+@pytest.mark.parametrize("pair", [0, 1])
+def test_only_the_partners_packet_is_taken(pair):
     bench = Bench()
-    framed = bench.layout.framed(sender, bench.packets[1]), bench.layout.framed(sender - 1, b"")
-    coded = np.bitwise_xor(*(np.frombuffer(each, np.uint8) for each in framed))
-    assert bench.downlink(np.tile(coded, 2), 0).meta["crc_ok"] == (sender == 1)
+    encoder, *rest = bench.relay.chains()["broadcast"]
+    symbols = through(Pdu.of_bytes(bench.users[1].coded(bench.packets[1]), source=pair), encoder)
+    on_both_codes = through(Pdu(np.tile(symbols.data, 2)), *rest)
+    assert bench.downlink(on_both_codes, 0).meta["crc_ok"] == (pair == 0)
 
 
 @pytest.mark.parametrize("relay", ["df", "af"])
@@ -101,9 +107,9 @@ def test_only_the_partners_packet_is_taken(sender):
 def test_silence_and_nonsense_are_marked(relay, value):
     bench = Bench(f"relay={relay}")
     user = bench.users[0]
-    for role, slot in ((bench.relay, UPLINK), (user, BROADCAST), (user, "feedback")):
-        window = Pdu(np.full(20_000, value, np.complex64), {"slot": slot, "lead": LEAD})
-        found = run_chain(role.receive_chain(), window)
+    for role, slot in ((bench.relay, "uplink"), (user, "broadcast"), (user, "feedback")):
+        window = Pdu(np.full(20_000, value, np.complex64), {"lead": LEAD})
+        found = through(window, *role.chains()[slot])
         assert found.meta["stage"] != "ok"
         assert not found.data.size
 
@@ -114,13 +120,22 @@ def test_prediction_follows_a_turning_phase_and_a_changing_shape():
     def channel(time):
         return (start + 3 * time * slope) * np.exp(2j * np.pi * 20 * time)
 
-    predictor = TrendPredictor()
+    predictor = Predictor((64,), "trend")
     for time in (0, 0.02, 0.04):
-        assert predictor.predict(0.1) is None
         predictor.update(Report(channel(time), time))
     predictor.update(Report(slope, 0.01))
     # The last report, even with its phase put right, is off by 0.18^2 = 0.03.
     assert np.mean(abs(predictor.predict(0.1) - channel(0.1)) ** 2) < 1e-4
+
+
+def test_a_user_only_trains_until_its_reports_show_a_trend():
+    bench = Bench()
+    user, codec = bench.users[0], bench.layout.feedback.codec
+    for time in (0, 1, 1.02, 1.04):
+        assert not user.send(Turn("uplink", 0, time)).data.size
+        report = codec.encode(Report(np.ones(64, np.complex64), time)) if time else b""
+        user.heard(Turn("feedback", 0, time), Pdu.of_bytes(b"", report=np.frombuffer(report, "u1")))
+    assert user.send(Turn("uplink", 0, 1.1)).data.size
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,10 @@ from gr_relay.scenario import load_scenario
 from gr_relay.schemes.api.error_rates import q_function
 from gr_relay.schemes.api.simulation import random_labels
 from gr_relay.schemes.mccdma_two_way import theory
-from gr_relay.schemes.mccdma_two_way.exchanges import AlignedExchange, ZeroForcingExchange
+from gr_relay.schemes.mccdma_two_way.simulation.exchanges import (
+    AlignedExchange,
+    ZeroForcingExchange,
+)
 from gr_relay.support.errors import InputError
 from reference_values import estimate
 

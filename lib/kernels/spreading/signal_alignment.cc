@@ -112,4 +112,26 @@ double align_one_tap(span<cf32> vector,
     return normalise(vector, direction);
 }
 
+double align_user(span<cf32> vector,
+                  span<const cf32> channel,
+                  span<const cf32> codes,
+                  std::size_t pair,
+                  bool invert,
+                  span<const int> groups)
+{
+    if (invert) {
+        return align_by_inversion(vector, channel, codes, pair);
+    }
+    return groups.empty() ? align_for_max_snr(vector, channel, codes, pair)
+                          : align_one_tap(vector, channel, codes, pair, groups);
+}
+
+double back_off(span<cf32> vector, double gain, double partner_gain)
+{
+    const double weaker = std::min(gain, partner_gain);
+    const auto scale = float(weaker > 0 ? std::sqrt(weaker / gain) : 0);
+    std::for_each(vector.begin(), vector.end(), [scale](cf32& chip) { chip *= scale; });
+    return weaker;
+}
+
 } // namespace gr::relay::kernels

@@ -1,8 +1,10 @@
-// Signal alignment and the XOR map for NumPy.
+// Signal alignment, spreading and the XOR map for NumPy.
 
-#include "arrays.h"
+#include "batches.h"
 
+#include <gnuradio/relay/kernels/aligned_sums.h>
 #include <gnuradio/relay/kernels/signal_alignment.h>
+#include <gnuradio/relay/kernels/spreading.h>
 #include <gnuradio/relay/kernels/xor_demapper.h>
 
 #include <cmath>
@@ -38,13 +40,60 @@ py::tuple align(const array<cf32>& channels,
             const auto channel = entry(all_channels, i, count);
             const auto code = entry(all_codes, i / users % code_sets, code_sets);
             const auto pair = static_cast<std::size_t>(pair_of[i % users]);
-            all_gains[i] = static_cast<float>(
-                invert             ? align_by_inversion(out, channel, code, pair)
-                : group_of.empty() ? align_for_max_snr(out, channel, code, pair)
-                                   : align_one_tap(out, channel, code, pair, group_of));
+            all_gains[i] = float(align_user(out, channel, code, pair, invert, group_of));
         }
     }
     return py::make_tuple(vectors, gains);
+}
+
+/// Vectors [..., users, M] and gains [..., users], in which neighbours are pairs.
+py::tuple level(const Values& vectors, const array<float>& gains)
+{
+    require(batch_shape(vectors, 1) == batch_shape(gains, 0) &&
+                axis_from_end(gains, 1) % 2 == 0,
+            "each pair needs two vectors and two gains");
+    array<float> weaker(batch_shape(gains, 0));
+    const auto found = mutable_view(weaker);
+    const auto own = view(gains);
+    const Values levelled =
+        map_batch(vectors,
+                  1,
+                  { axis_from_end(vectors, 1) },
+                  [&](span<cf32> out, span<const cf32> in, std::size_t i) {
+                      std::copy(in.begin(), in.end(), out.begin());
+                      found[i] = float(back_off(out, own[i], own[i ^ 1]));
+                  });
+    return py::make_tuple(levelled, weaker);
+}
+
+/// A step on matrices and values [..., n, S], which gives as many rows as the matrices'
+/// axis \p out_axis from the end has.
+template <auto step, int out_axis>
+Values product(const Values& matrices, const Values& values)
+{
+    require(axis_from_end(matrices, 3 - out_axis) == axis_from_end(values, 2),
+            "the codes or vectors do not fit the values");
+    const Companion<cf32> matrix(matrices, 2, batch_shape(values, 2));
+    const std::size_t periods = axis_from_end(values, 1);
+    return map_batch(values,
+                     2,
+                     { axis_from_end(matrices, out_axis), periods },
+                     [&](span<cf32> out, span<const cf32> in, std::size_t i) {
+                         step(out, matrix[i], in, periods);
+                     });
+}
+
+/// Vectors [..., M], gains [...] and chips [..., M, S] give [..., S].
+Values combine(const Values& vectors, const array<float>& gains, const Values& chips)
+{
+    const Companion<cf32> vector(vectors, 1, batch_shape(chips, 2));
+    const Companion<float> gain(gains, 0, batch_shape(chips, 2));
+    return map_batch(chips,
+                     2,
+                     { axis_from_end(chips, 1) },
+                     [&](span<cf32> out, span<const cf32> in, std::size_t i) {
+                         mccdma::combine(out, vector[i], gain[i][0], in);
+                     });
 }
 
 /// Values [..., n], gains [2, ..., n] and noise [..., n] give [..., n * bits].
@@ -69,5 +118,12 @@ array<float> demap_xor(const array<cf32>& received,
 PYBIND11_MODULE(spreading, module)
 {
     module.def("align", &align);
+    module.def("level", &level);
+    module.def("spread", &product<mccdma::spread, 1>);
+    module.def("despread", &product<mccdma::despread, 1>);
+    module.def("broadcast", &product<mccdma::broadcast, 2>);
+    module.def("combine", &combine);
+    module.def("sum_gain", py::vectorize(mccdma::sum_gain));
+    module.def("without_echo", py::vectorize(mccdma::without_echo));
     module.def("xor_llrs", &demap_xor);
 }

@@ -11,6 +11,7 @@ from gr_relay.phy.estimation.pilot_layout import PilotLayout
 from gr_relay.phy.feedback.link import FeedbackLink
 from gr_relay.phy.framing.format import packet_format
 from gr_relay.phy.relaying.compute_forward import Variant
+from gr_relay.phy.relaying.spreading import SpreadingCodes
 from gr_relay.phy.slots.shared_slot import SharedSlot
 from gr_relay.phy.waveforms.subcarriers import indices_of as indices_of
 from gr_relay.support import parameters
@@ -71,6 +72,12 @@ def layout_kernel(layout: object) -> pilots.PilotLayout:
             f"layout must be a gr_relay.PilotLayout, or a Pilot Layout block's id, not {layout!r}"
         )
     return layout.kernel()
+
+
+def code_table(name: str, codes: object) -> tuple[int, int, list[complex], list[int]]:
+    wanted = "a gr_relay.SpreadingCodes, such as a Spreading Codes block's id"
+    found = parameters.instance(name, codes, SpreadingCodes, wanted)
+    return found.chips, found.groups, found.matrix.ravel().tolist(), found.one_tap_columns
 
 
 def slot_kernel(name: str, slot: object) -> slots.SlotFormat:

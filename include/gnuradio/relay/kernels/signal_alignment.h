@@ -33,4 +33,16 @@ double align_one_tap(span<cf32> vector,
                      std::size_t pair,
                      span<const int> groups);
 
+/// One of the three: inversion if \p invert, and otherwise by whether there are groups.
+double align_user(span<cf32> vector,
+                  span<const cf32> channel,
+                  span<const cf32> codes,
+                  std::size_t pair,
+                  bool invert,
+                  span<const int> groups);
+
+/// Shortens the vector of a pair's stronger user, so that both arrive with the weaker
+/// one's power gain. Returns that gain.
+double back_off(span<cf32> vector, double gain, double partner_gain);
+
 } // namespace gr::relay::kernels

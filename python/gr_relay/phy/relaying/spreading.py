@@ -5,9 +5,10 @@ of symbol periods. Equation numbers are those of Liu and Yang, "Equivalent signa
 frequency-domain equalization for MC-CDMA two-way relay systems".
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,6 +24,8 @@ Spreading = Literal["interleaved", "adjacent", "first"]
 InnerCode = Literal["dft", "identity"]
 MAX_CHIPS = 128
 METHODS = ("esa", "sa")
+GAIN_ROWS = 8
+"""The rows with a pair's two gains that an MC-CDMA Amplifier puts ahead of its sums."""
 
 
 class Aligned(NamedTuple):
@@ -33,9 +36,8 @@ class Aligned(NamedTuple):
 
     def levelled(self) -> "Aligned":
         """Let the stronger of users 2p and 2p + 1 back off, so that both arrive with min(a)."""
-        weaker = np.minimum(self.gains[..., ::2], self.gains[..., 1::2]).repeat(2, -1)
-        shares = np.divide(weaker, self.gains, out=np.zeros_like(weaker), where=weaker > 0)
-        return Aligned(self.vectors * np.sqrt(shares)[..., None], weaker)
+        with as_input_error():
+            return Aligned(*kernels.level(self.vectors, self.gains))
 
 
 @dataclass(frozen=True)
@@ -110,10 +112,9 @@ class SpreadingCodes:
         - esa (15, 19): :math:`C^H H w = \sqrt{a} e_k`, with the largest a
         """
         codes = self.matrix if drawn is None else drawn
-        columns = self._columns if self.family == "one-tap" else ()
         with as_input_error():
             inverts = choose(method, METHODS, "alignment method") == "sa"
-            return Aligned(*kernels.align(channels, codes, pairs, inverts, columns))
+            return Aligned(*kernels.align(channels, codes, pairs, inverts, self.one_tap_columns))
 
     def by_group(self, rows: ArrayLike) -> Values:
         """Turn ``[S, width]``, flat or not, into ``[groups, M, S]``."""
@@ -124,8 +125,12 @@ class SpreadingCodes:
         return chips.T.reshape(-1, self.width)
 
     @property
+    def one_tap_columns(self) -> list[int]:
+        """The column of P that covers each subcarrier, or -1; empty for the other families."""
+        return self._columns.tolist() if self.family == "one-tap" else []
+
+    @property
     def _columns(self) -> NDArray[np.intp]:
-        """The column of P that covers each subcarrier, or -1."""
         m = np.arange(self.chips)
         if self.spreading == "first":
             return np.where(m < self.pairs, m, -1)
@@ -134,17 +139,17 @@ class SpreadingCodes:
 
 def spread(vectors: Values, symbols: Values) -> Values:
     """Return the sum ``[..., M, S]`` of symbols ``[..., n, S]`` on vectors ``[..., n, M]``."""
-    return np.asarray(vectors.swapaxes(-1, -2) @ symbols)
+    return _batched(kernels.spread, (vectors, 2), (symbols, 2))
 
 
 def despread(codes: Values, chips: Values) -> Values:
     """Return the relay's :math:`C^H y` ``[..., K, S]`` of chips ``[..., M, S]`` (2)."""
-    return np.asarray(codes.conj().swapaxes(-1, -2) @ chips)
+    return _batched(kernels.despread, (codes, 2), (chips, 2))
 
 
 def broadcast(codes: Values, symbols: Values) -> Values:
     """Return the relay's chips conj(C) d ``[..., M, S]`` for symbols ``[..., K, S]`` (21)."""
-    return np.asarray(codes.conj() @ symbols)
+    return _batched(kernels.broadcast, (codes, 2), (symbols, 2))
 
 
 def combine(aligned: Aligned, chips: Values) -> Values:
@@ -152,6 +157,29 @@ def combine(aligned: Aligned, chips: Values) -> Values:
 
     ``chips`` ``[..., users, M, S]`` is what each heard. The noise power is divided by a.
     """
-    roots = np.sqrt(aligned.gains)
-    scales = np.divide(1, roots, out=np.zeros_like(roots), where=roots > 0)
-    return np.asarray((aligned.vectors * scales[..., None])[..., None, :] @ chips)[..., 0, :]
+    return _batched(kernels.combine, (aligned.vectors, 1), (aligned.gains, 0), (chips, 2))
+
+
+def sum_gain(first: ArrayLike, second: ArrayLike, noise: ArrayLike) -> NDArray[np.float64]:
+    """Return the amplitude gain that gives g1 x1 + g2 x2 + noise unit power.
+
+    The gains ``first`` and ``second`` and the linear ``noise`` power broadcast.
+    """
+    return kernels.sum_gain(first, second, noise)
+
+
+def without_echo(
+    heard: ArrayLike, sent: ArrayLike, own_gain: ArrayLike, partner_gain: ArrayLike
+) -> Values:
+    """Return the partner's symbols (heard - own_gain sent) / partner_gain. All four broadcast."""
+    return kernels.without_echo(heard, sent, own_gain, partner_gain)
+
+
+def _batched(kernel: Callable[..., Values], *arguments: tuple[NDArray[Any], int]) -> Values:
+    """Call a kernel on arrays, each with its number of last axes; those before them broadcast."""
+    with as_input_error():
+        batches = [array.shape[: array.ndim - axes] for array, axes in arguments]
+        if len(set(batches)) == 1:
+            return kernel(*(array for array, _ in arguments))
+        batch = np.broadcast_shapes(*batches)
+        return kernel(*(np.broadcast_to(a, batch + a.shape[a.ndim - n :]) for a, n in arguments))

@@ -19,9 +19,13 @@ from gr_relay.schemes.api.simulation import (
     random_labels,
 )
 from gr_relay.schemes.mccdma_two_way import theory
-from gr_relay.schemes.mccdma_two_way.exchanges import AlignedExchange, Exchange, ZeroForcingExchange
 from gr_relay.schemes.mccdma_two_way.paper import reproduce
 from gr_relay.schemes.mccdma_two_way.settings import MccdmaSettings
+from gr_relay.schemes.mccdma_two_way.simulation.exchanges import (
+    AlignedExchange,
+    Exchange,
+    ZeroForcingExchange,
+)
 
 SYMBOLS = 8
 """From each user in a trial."""

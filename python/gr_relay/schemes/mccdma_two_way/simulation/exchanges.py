@@ -13,7 +13,14 @@ from numpy.typing import NDArray
 from gr_relay.channel.fading import add_noise
 from gr_relay.phy.coding.constellation import Constellation
 from gr_relay.phy.coding.pnc import xor_llrs
-from gr_relay.phy.relaying.spreading import broadcast, combine, despread, spread
+from gr_relay.phy.relaying.spreading import (
+    broadcast,
+    combine,
+    despread,
+    spread,
+    sum_gain,
+    without_echo,
+)
 from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.schemes.mccdma_two_way.settings import MccdmaSettings
 from gr_relay.schemes.mccdma_two_way.theory import end_to_end_snr
@@ -34,7 +41,7 @@ class Exchange:
         users = np.arange(2 * settings.pairs)
         self._pair, self.partner = users // 2, users ^ 1
         error = np.radians(settings.phase_error_deg % 360)
-        self._turns = np.exp(1j * error * (users % 2))[:, None].astype(np.complex64)
+        self._phase_errors = np.exp(1j * error * (users % 2))[:, None].astype(np.complex64)
 
     def sinrs(self) -> NDArray[Any]:
         """Return the linear end-to-end SINR ``[T, 2 K]`` at each user."""
@@ -45,7 +52,7 @@ class Exchange:
         raise NotImplementedError
 
     def _uplink(self, rng: np.random.Generator, arriving: Values, symbols: Values) -> Values:
-        return add_noise(rng, spread(arriving * self._turns, self._user**0.5 * symbols))
+        return add_noise(rng, spread(arriving * self._phase_errors, self._user**0.5 * symbols))
 
     def _downlink(self, rng: np.random.Generator, chips: Values) -> Values:
         return add_noise(rng, self._channels[..., None] * chips[:, None])
@@ -66,7 +73,9 @@ class AlignedExchange(Exchange):
             self._coupling = despread(codes, codes).astype(np.complex128)
         self._crossing = np.square(np.abs(self._coupling)) * (1 - np.eye(settings.pairs))
         self._crosstalk = (self._crossing @ (2 * self._powers[..., None]))[..., 0]
-        self._af_gains = np.sqrt(2 * self._relay / (2 * self._powers + self._crosstalk + 1))
+        self._amplitudes = np.sqrt(self._powers)
+        to_unit_power = sum_gain(self._amplitudes, self._amplitudes, self._crosstalk + 1)
+        self._af_gains = (2 * self._relay) ** 0.5 * to_unit_power
 
     def sinrs(self) -> NDArray[Any]:
         pair, gains = self._pair, self._own.gains
@@ -87,7 +96,7 @@ class AlignedExchange(Exchange):
         symbols = constellation.map_bits(bits)
         heard = self._uplink(rng, self._channels * self._sent.vectors, symbols)
         sums = despread(self._codes, heard)
-        amplitudes = np.sqrt(self._powers)[..., None]
+        amplitudes = self._amplitudes[..., None]
         if self._settings.relay == "df":
             xor = (xor_llrs(constellation, sums, amplitudes) < 0).view(np.uint8)
             forwarded = (2 * self._relay) ** 0.5 * constellation.map_bits(xor)
@@ -95,7 +104,7 @@ class AlignedExchange(Exchange):
         values = self._broadcast(rng, self._af_gains.astype(np.float32)[..., None] * sums)
         echo = self._af_matrices()[1].diagonal(0, 1, 2)[..., None] * amplitudes
         echo = echo[:, self._pair]
-        return constellation.slice_bits((values - echo * symbols) * np.exp(-1j * np.angle(echo)))
+        return constellation.slice_bits(without_echo(values, symbols, echo, echo))
 
     def _broadcast(self, rng: np.random.Generator, symbols: Values) -> Values:
         return combine(self._own, self._downlink(rng, broadcast(self._codes, symbols)))
@@ -132,5 +141,5 @@ class ZeroForcingExchange(Exchange):
         else:
             streams /= np.sqrt(self._user + 1 / self._gains)[..., None]
         vectors = self._filters * np.sqrt(self._relay * self._gains)[..., None]
-        chips = self._downlink(rng, spread(vectors, streams[:, self.partner]).astype(np.complex64))
+        chips = self._downlink(rng, spread(vectors, streams[:, self.partner]))
         return constellation.slice_bits((self._own_codes[..., None, :] @ chips)[..., 0, :])
