@@ -7,7 +7,7 @@ parameters:
 - id: sample_rate
   label: Sample Rate
   dtype: real
-  default: '1.92e6'
+  default: 1.92e6
 - id: taps
   label: Taps
   dtype: int
@@ -16,13 +16,44 @@ parameters:
   label: Max Offset (Hz)
   dtype: real
   default: '500'
+- id: enabled
+  label: Cancel
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: part
+- id: ports
+  label: Ports
+  dtype: enum
+  default: pdu
+  options: [pdu, stream]
+  option_labels: [PDUs, Streams]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: ${ 'part' if ports == 'stream' else 'all' }
 
 inputs:
-- {domain: message, id: in}
-- {domain: message, id: sent, optional: true}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
+- domain: message
+  id: sent
+  optional: true
 
 outputs:
-- {domain: message, id: out}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
 - ${ sample_rate > 0 }
@@ -31,11 +62,19 @@ asserts:
 
 templates:
   imports: import gr_relay
-  make: gr_relay.echo_canceller(sample_rate=${sample_rate}, taps=${taps}, max_offset_hz=${max_offset_hz})
+  make: |-
+    gr_relay.echo_canceller(
+        sample_rate=${sample_rate},
+        taps=${taps},
+        max_offset_hz=${max_offset_hz},
+        enabled=${enabled},
+        ports='${ports}',
+        length_tag=${length_tag})
   callbacks:
   - set_sample_rate(${sample_rate})
   - set_taps(${taps})
   - set_max_offset_hz(${max_offset_hz})
+  - set_enabled(${enabled})
 
 documentation: |-
   Removes a burst that this node sent from a window of samples that it heard, in any waveform. It finds the echo's delay, carrier offset and channel from the burst itself, and follows slow fading and phase noise.
@@ -46,6 +85,7 @@ documentation: |-
 
   Taps: the length of the echo's channel. 3/8 of them lie before the strongest path.
   Max Offset: the largest carrier offset that is searched.
+  Cancel: with No, windows pass with their echo.
 
   Whatever resembles the own burst is removed with it, so senders must scramble their data differently and use different preambles.
 

@@ -1,4 +1,4 @@
-"""The stages of ``fbmc-two-way-af`` on windows that NumPy builds, and whole networks."""
+"""The chains of ``fbmc-two-way-af`` on windows that NumPy builds, and whole networks."""
 
 import numpy as np
 import pytest
@@ -6,19 +6,34 @@ import pytest
 import gr_relay
 from gr_relay.channel.fading import add_noise
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.relaying.echo import EchoCanceller
-from gr_relay.schemes.fbmc_two_way_af.modem import Amplifier, Detector, Modem
+from gr_relay.schemes.api.role import Seat
+from gr_relay.schemes.fbmc_two_way_af.radio import role
 from gr_relay.support.errors import InputError
 from network_runs import counters, measure, transfer
+from pdu_answers import through
 from reference_values import estimate
 
 SCHEME, LEAD = "fbmc-two-way-af", 128
 PACKETS = [np.random.default_rng(side).bytes(1200) for side in range(2)]
 
 
-def modem_for(settings=""):
-    scenario = gr_relay.load_scenario(SCHEME, settings.split(), on_air=True)
-    return Modem(scenario.settings, scenario.frame)
+class Modem:
+    """The chains of the three nodes, as their roles make them."""
+
+    def __init__(self, settings=""):
+        scenario = gr_relay.load_scenario(SCHEME, settings.split(), on_air=True)
+        network = scenario.network()
+        self.slot = network.slot("access").layout
+        *self.terminals, self.relay = (
+            role(Seat(name, scenario.settings, scenario.frame, network, 1.92e6, None)).chains()
+            for name in network.names
+        )
+
+    def burst(self, side, packet):
+        return through(Pdu.of_bytes(packet), *self.terminals[side]["access"]).data
+
+    def amplify(self, heard):
+        return through(heard, *self.relay["access"])
 
 
 def arriving(burst, taps=(1,), delay=0, offset=0.0):
@@ -34,9 +49,8 @@ def window(samples, snr_db, seed=0, **meta):
 
 
 def at_terminal_a(modem, heard, own=PACKETS[0]):
-    rest = EchoCanceller().cancel(heard.data, modem.burst(0, own)).rest
-    cleaned = heard.replace(rest, own_packet=np.frombuffer(own, np.uint8))
-    return Detector(modem, 1, EchoCanceller())(cleaned)
+    knowing = heard.replace(heard.data, own=np.frombuffer(own, np.uint8))
+    return through(knowing, *modem.terminals[0]["broadcast"])
 
 
 def wrong_bits(pdu, packet=PACKETS[1]):
@@ -45,7 +59,7 @@ def wrong_bits(pdu, packet=PACKETS[1]):
 
 @pytest.mark.parametrize("settings", ["", "prototype=rrc", "subcarriers=32", "frame.code=none"])
 def test_the_partner_is_read_under_an_echo_30_db_stronger_on_another_time_and_carrier(settings):
-    modem = modem_for(settings)
+    modem = Modem(settings)
     echo = arriving(modem.burst(0, PACKETS[0]), [30, 10j, 3], -40, 1e-4)
     partner = arriving(modem.burst(1, PACKETS[1]), [1j, 0.3], 25, -3e-5)
     found = at_terminal_a(modem, window(echo + partner, 20))
@@ -54,13 +68,13 @@ def test_the_partner_is_read_under_an_echo_30_db_stronger_on_another_time_and_ca
 
 
 def test_a_partner_that_sends_the_same_bytes_is_not_cancelled():
-    modem = modem_for()
+    modem = Modem()
     both = arriving(modem.burst(0, PACKETS[0]) + modem.burst(1, PACKETS[0]))
     assert wrong_bits(at_terminal_a(modem, window(both, 20)), PACKETS[0]) == 0
 
 
 def errors_on_a_long_channel(settings, snr_db, seed=0):
-    modem = modem_for(f"subcarriers=32 {settings}")
+    modem = Modem(f"subcarriers=32 {settings}")
     echo = arriving(modem.burst(0, PACKETS[0]), [1, 0.5])
     partner = arriving(modem.burst(1, PACKETS[1]), [0.7, *[0] * 11, 1j], offset=2e-5)
     return wrong_bits(at_terminal_a(modem, window(echo + partner, snr_db, seed)))
@@ -83,25 +97,25 @@ def test_the_decoder_in_the_loop_saves_packets():
 
 
 def test_an_echo_alone_is_no_packet():
-    modem = modem_for()
+    modem = Modem()
     found = at_terminal_a(modem, window(arriving(modem.burst(0, PACKETS[0])), 40))
     assert found.meta["stage"] == "detection"
 
 
 @pytest.mark.parametrize("value", [0, 1, np.nan, np.inf])
-def test_the_stages_survive_any_samples(value):
-    modem = modem_for()
+def test_the_chains_survive_any_samples(value):
+    modem = Modem()
     junk = Pdu(np.full(modem.slot.samples + 2 * LEAD, value, np.complex64), {"lead": LEAD})
-    assert not Amplifier(modem)(junk).meta["forward"]
+    assert not modem.amplify(junk).meta["forward"]
     assert not at_terminal_a(modem, junk).meta["crc_ok"]
 
 
 @pytest.mark.parametrize("gain", ["variable", "fixed"])
 def test_the_relay_sends_one_terminals_power_in_every_burst_or_in_the_mean(gain):
-    modem = modem_for(f"relay_gain={gain}")
+    modem = Modem(f"relay_gain={gain}")
     bursts = [modem.burst(side, PACKETS[side]) for side in range(2)]
-    amplifier, both = Amplifier(modem), arriving(bursts[0] + 0.5j * bursts[1])
-    sent = [amplifier(window(level * both, 70)).data for level in (0.01, 0.03) * 8]
+    both = arriving(bursts[0] + 0.5j * bursts[1])
+    sent = [modem.amplify(window(level * both, 70)).data for level in (0.01, 0.03) * 8]
     powers = np.mean(abs(np.array(sent[-2:])) ** 2, axis=1) / np.mean(abs(bursts[0]) ** 2)
     assert powers == pytest.approx([1, 1] if gain == "variable" else [0.2, 1.8], rel=0.1)
 

@@ -1,9 +1,10 @@
 #pragma once
 
-#include <gnuradio/relay/kernels/convolver.h>
+#include <gnuradio/relay/kernels/segmented_burst.h>
 #include <gnuradio/relay/kernels/types.h>
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 namespace gr::relay::kernels {
@@ -51,24 +52,28 @@ public:
     /// Writes `heard` less the echo of `sent` to `out`, which has the size of `heard`.
     ///
     /// It looks at every delay at which the shorter of the two lies within the longer,
-    /// give or take `taps`. The result is valid until the next call.
-    const Echo& cancel(span<cf32> out, span<const cf32> heard, span<const cf32> sent);
+    /// give or take `taps`, unless the `arrival` of the strongest path is given. `out`
+    /// may be `heard`. The result is valid until the next call.
+    const Echo& cancel(span<cf32> out,
+                       span<const cf32> heard,
+                       span<const cf32> sent,
+                       std::optional<std::ptrdiff_t> arrival = std::nullopt);
 
 private:
-    void find_arrival();
+    std::ptrdiff_t find_arrival() const;
     void find_offset();
     void remove_paths();
     void refine_offset();
     void remove_drift();
     void remove_wander();
-    void rebuild(std::vector<cf32>& out, span<const cf32> sent, span<const cf32> taps);
+    void fit_and_rebuild(span<cf32> taps, std::vector<cf32>& echo);
     void subtract_if_significant(span<const cf32> fit, double unknowns);
 
     double d_max_offset;
     std::size_t
         d_segment; ///< so short that the carrier offset cannot spoil a correlation
     Echo d_echo;
-    Convolver d_convolver;
+    SegmentedBurst d_segments;
     std::vector<cf32> d_heard, d_sent;
     /// These three begin at the echo's delay, and are on its carrier.
     std::vector<cf32> d_rest, d_paths, d_change;

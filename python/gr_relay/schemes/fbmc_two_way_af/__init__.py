@@ -23,4 +23,11 @@ SCHEME = Scheme(
         "sample_rate": 1.92e6,
         "frame.code": lambda settings: settings.coding,
     },
+    former_stages={
+        "modulator": "packet_encoder slot_modulator",
+        "amplifier": "slot_amplifier",
+        "own burst": "own_burst",
+        "canceller": "echo_canceller",
+        "detector": "slot_demodulator fbmc_one_tap_detector fbmc_sic_decoder",
+    },
 )

@@ -1,4 +1,4 @@
-"""What the relay and a terminal compute, in the simulator and on the air alike.
+"""The radios' slot, and on arrays the kernels that their blocks run.
 
 Leading axes ``...`` are a batch. N is the number of half symbols, U that of used subcarriers and
 L that of taps. A *soft value* is a real symbol times its channel's energy, plus noise. Its sign is
@@ -10,11 +10,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gr_relay.channel.fading import Samples, convolve
+from gr_relay.bindings import echo as kernels
+from gr_relay.channel.fading import Samples
+from gr_relay.phy.coding.packet import PacketCodec
 from gr_relay.phy.framing.frames import af_gain
+from gr_relay.phy.framing.settings import FrameSettings
+from gr_relay.phy.slots.shared_slot import SharedSlot
 from gr_relay.phy.waveforms.waveform import Fbmc
+from gr_relay.schemes.fbmc_two_way_af.settings import TwoWayAfSettings
 
 Soft = NDArray[np.float32]
+
+_PILOT_SAMPLES = 6144
+"""Between pilots: 3.2 ms at 1.92 MS/s, so a carrier may be 150 Hz off."""
+
+
+def layout(settings: TwoWayAfSettings, frame: FrameSettings) -> tuple[SharedSlot, PacketCodec]:
+    """Return the slot that both terminals send in and the relay repeats, and its packets' codec."""
+    codec = PacketCodec(frame.bytes, "qpsk", frame.code)
+    spacing = _PILOT_SAMPLES // settings.subcarriers
+    return SharedSlot(settings.waveform(), 2, codec.n_symbols, pilot_spacing=spacing), codec
 
 
 def relay_gain(energy: ArrayLike, noise: ArrayLike, occupancy: float) -> NDArray[np.float64]:
@@ -27,24 +42,16 @@ def relay_gain(energy: ArrayLike, noise: ArrayLike, occupancy: float) -> NDArray
     return af_gain(energy, np.asarray(noise) / occupancy)
 
 
-def one_tap(values: NDArray[Any], response: NDArray[Any]) -> Soft:
-    """Return the soft values Re(conj(H) r) of the analysis bank's outputs r, ``[..., N, U]``."""
-    return np.asarray((values * response.conj()).real, np.float32)
+def one_tap(values: Samples, response: Samples) -> Soft:
+    """Return Re(conj(H) r) of the analysis bank's outputs r, ``[..., N, U]``; H is ``[..., U]``."""
+    return kernels.one_tap(values, response)
 
 
 def refine(waveform: Fbmc, error: Samples, taps: Samples, decided: NDArray[Any]) -> Soft:
-    r"""Return soft values ``[..., N, U]`` that are free of the ``decided`` symbols' interference.
+    """Return soft values ``[..., N, U]`` that are free of the ``decided`` symbols' interference.
 
-    .. math:: \operatorname{Re} \langle e, h * g_{kn} \rangle + \|h * g_{kn}\|^2 d_{kn}
-
-    The ``error`` e, ``[..., T]``, is what was heard less the signal of the real symbols d through
-    the ``taps`` h, ``[..., L]``. It starts with the burst, as delayed by the first tap. The first
-    term is a matched filter's output, and the second puts each symbol's own part back.
+    The ``error``, ``[..., T]``, is what was heard less the signal of those real symbols through
+    the ``taps``, ``[..., L]``. ``kernels/sic_detector.h`` has the formula.
     """
-    last = taps.shape[-1] - 1
-    matched = taps[..., ::-1].conj()
-    rest = waveform.analyze(convolve(error, matched), half_symbols=decided.shape[-2], start=last)
-    pulse = waveform.prototype
-    overlaps = np.correlate(np.pad(pulse, last), pulse, "valid")
-    energies = waveform.response(convolve(taps, matched) * overlaps, -last).real
-    return np.asarray(rest.real + energies[..., None, :] * decided, np.float32)
+    pulse, centre = waveform.prototype, waveform.centre
+    return kernels.refine(waveform.fft_size, waveform.used, pulse, centre, error, taps, decided)

@@ -2,37 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import gr_relay
 from gr_relay.phy.framing.format import FrameFormat
-from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.relaying.echo import EchoCanceller
-from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
-from gr_relay.schemes.api.role import Role, Seat, Stage, Turn
-from gr_relay.schemes.api.setup import Setup
-from gr_relay.schemes.fbmc_two_way_af.modem import Amplifier, Detector, Modem
+from gr_relay.schemes.api.network import Link, Network, Slot, Station
+from gr_relay.schemes.api.role import Role, Seat
+from gr_relay.schemes.api.setup import Setup, refuse
+from gr_relay.schemes.fbmc_two_way_af.processing import layout
 from gr_relay.schemes.fbmc_two_way_af.settings import TwoWayAfSettings
-from gr_relay.schemes.roles.echo import EchoingTerminal
-from gr_relay.schemes.roles.frames import FrameForwarder
-from gr_relay.support.errors import InputError
+from gr_relay.schemes.roles.stock import Forwarder, Terminal, pair_flows
 
 TERMINALS, RELAY = ("terminal-a", "terminal-b"), "relay"
-FLOWS = (Flow(*TERMINALS), Flow(*reversed(TERMINALS)))
 _FEWEST_SUBCARRIERS, _FEWEST_ACTIVE = 16, 6
 
 
 def network(scenario: Setup) -> Network:
     settings: TwoWayAfSettings = scenario.settings
     _refuse_what_radios_cannot_do(scenario)
-    samples = Modem(settings, scenario.frame).slot.samples
+    slot, codec = layout(settings, scenario.frame)
     return Network(
         stations=tuple(map(Station, (*TERMINALS, RELAY))),
         links=tuple(Link(name, RELAY, settings.profile) for name in TERMINALS),
-        flows=FLOWS,
+        flows=pair_flows(TERMINALS),
         slots=(
-            Slot("access", samples, TERMINALS, (RELAY,)),
-            Slot("broadcast", samples, (RELAY,), TERMINALS, amplified=True),
+            Slot.of("access", slot, TERMINALS, (RELAY,), codec),
+            Slot.of("broadcast", slot, (RELAY,), TERMINALS, codec, amplified=True),
         ),
         master=RELAY,
         frame_format=FrameFormat("fbmc", settings.subcarriers, settings.active_subcarriers),
@@ -62,58 +55,21 @@ def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
             or settings.active_subcarriers < _FEWEST_ACTIVE
         ),
     }
-    for reason, applies in refusals.items():
-        if applies:
-            raise InputError(reason)
+    refuse(refusals)
 
 
 def role(seat: Seat) -> Role:
-    return Relay(seat, "qpsk") if seat.name == RELAY else Terminal(seat)
-
-
-class Relay(FrameForwarder):
-    def receive_chain(self) -> Mapping[str, Stage]:
-        return {"amplifier": Amplifier(Modem(self.seat.settings, self.seat.frame))}
-
-
-class Terminal(EchoingTerminal):
-    def __init__(self, seat: Seat) -> None:
-        super().__init__(seat, FLOWS)
-        self._modem = Modem(seat.settings, seat.frame)
-        self._echoes = 0
-        self._sums = {"echo_db": 0.0, "echo_cfo_hz": 0.0, "echo_arrival": 0.0}
-
-    def transmit_chain(self) -> Mapping[str, Stage]:
-        return {"modulator": self._modulate}
-
-    def receive_chain(self) -> Mapping[str, Stage]:
-        return {
-            "own burst": self._recall,
-            "canceller": gr_relay.echo_canceller(self.seat.sample_rate),
-            "detector": Detector(self._modem, 1 - self.side, EchoCanceller()),
-        }
-
-    def heard(self, turn: Turn, pdu: Pdu) -> None:
-        if not pdu.meta["detected"]:
-            return
-        whole, iterations = pdu.meta["crc_ok"], pdu.meta["iterations"]
-        self.deliver(turn, pdu)
-        self.seat.counters["sic_iterations"] += iterations
-        self.seat.counters["saved_by_sic"] += whole and iterations > 0
-        if pdu.meta["cancelled"]:
-            self._echoes += 1
-            for name in self._sums:
-                self._sums[name] += pdu.meta[name]
-
-    def figures(self) -> Mapping[str, float]:
-        """The means of what the canceller found, over the rounds in which both terminals sent."""
-        return {name: total / self._echoes for name, total in self._sums.items() if self._echoes}
-
-    def _modulate(self, pdu: Pdu) -> Pdu:
-        return pdu.replace(self._modem.burst(self.side, pdu.data.tobytes()))
-
-    def _recall(self, window: Pdu) -> Pdu:
-        if "own_packet" not in window.meta:
-            return window
-        own = self._modem.burst(self.side, window.meta["own_packet"].tobytes())
-        return window.replace(window.data, own=own)
+    settings: TwoWayAfSettings = seat.settings
+    slot, codec = layout(settings, seat.frame)
+    if seat.name == RELAY:
+        return Forwarder(seat, {"access": [gr_relay.slot_amplifier(slot, settings.relay_gain)]})
+    own = TERMINALS.index(seat.name)
+    sending = [gr_relay.packet_encoder(codec, own), gr_relay.slot_modulator(slot, own)]
+    hearing = [
+        gr_relay.own_burst(codec, slot, own),
+        gr_relay.echo_canceller(seat.sample_rate),
+        gr_relay.slot_demodulator(slot, keeps="burst"),
+        gr_relay.fbmc_one_tap_detector(slot, 1 - own),
+        gr_relay.fbmc_sic_decoder(codec, slot, 1 - own, settings.cancellations),
+    ]
+    return Terminal(seat, {"access": sending, "broadcast": hearing})

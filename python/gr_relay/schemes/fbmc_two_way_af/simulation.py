@@ -123,7 +123,7 @@ class TwoWayAfSimulation(Simulation):
     def _detect(self, heard: Samples, taps: Samples, true_symbols: Soft) -> Bits:
         waveform = self._waveform
         values = waveform.analyze(heard, half_symbols=HALF_SYMBOLS)
-        bits = self._decide(one_tap(values, waveform.response(taps)[:, None]))
+        bits = self._decide(one_tap(values, waveform.response(taps)))
         for _ in range(self.settings.cancellations):
             decided = true_symbols if self.settings.variant == "genie" else self._symbols(bits)
             error = heard - convolve(waveform.synthesize(decided), taps)
