@@ -1,9 +1,9 @@
-#include "quaternion.h"
+#include "quaternion_lanes.h"
 
 #include <gnuradio/relay/kernels/interference_canceller.h>
 
+#include <algorithm>
 #include <array>
-#include <cmath>
 
 namespace gr::relay::kernels {
 
@@ -11,9 +11,10 @@ namespace {
 
 constexpr std::size_t most = InterferenceCanceller::most;
 constexpr float silent = 1e-30F; // an energy too small to be normalised
+constexpr Lanes zero{}, one{ 1, 1, 1, 1 };
 
-/// One Alamouti system: at each antenna, the sum over j of S_j times term j is the last
-/// term, less noise.
+/// One Alamouti system in each lane: at each antenna, the sum over j of S_j times term j
+/// is the last term, less noise.
 class System
 {
 public:
@@ -22,122 +23,138 @@ public:
     {
     }
 
-    Quaternion& channel(std::size_t antenna, std::size_t source)
+    QuaternionLanes& channel(std::size_t antenna, std::size_t source)
     {
         return d_terms[antenna][source];
     }
-    Quaternion& received(std::size_t antenna) { return d_terms[antenna][d_sources]; }
+    QuaternionLanes& received(std::size_t antenna) { return d_terms[antenna][d_sources]; }
 
-    /// Removes `source`, and the last antenna with it.
-    void cancel(std::size_t source, std::size_t wanted)
+    /// Copies only the terms in use.
+    void assign(const System& other)
     {
-        --d_antennas;
-        if (!gather(source, d_antennas)) {
-            // There is nothing to remove, so save what the last antenna has of the
-            // wanted.
-            gather(wanted, 0);
+        d_antennas = other.d_antennas;
+        for (std::size_t antenna = 0; antenna < d_antennas; ++antenna) {
+            std::copy_n(
+                other.d_terms[antenna].begin(), d_sources + 1, d_terms[antenna].begin());
+        }
+    }
+
+    /// Removes every other source, and an antenna with each.
+    void isolate(std::size_t wanted)
+    {
+        for (std::size_t source = d_sources; source-- > 0;) {
+            if (source == wanted) {
+                continue;
+            }
+            --d_antennas;
+            const LaneMask absent = gather(source, d_antennas, zero == 0) == 0;
+            if ((absent[0] | absent[1] | absent[2] | absent[3]) != 0) {
+                // With nothing to remove, save what the last antenna has of the wanted.
+                gather(wanted, 0, absent);
+            }
         }
     }
 
 private:
-    using Terms = std::array<Quaternion, most + 1>;
+    using Terms = std::array<QuaternionLanes, most + 1>;
 
-    /// Turns an antenna's equation so that a source's gain is real; returns that gain.
-    float align(Terms& terms, std::size_t source) const
+    /// Rotates an antenna's equation so that a source's gain is real; returns that gain.
+    /// Lanes that are not `chosen`, or silent, stay as they are and return 0.
+    Lanes align(Terms& terms, std::size_t source, LaneMask chosen) const
     {
-        const float energy = terms[source].energy();
-        if (energy < silent) {
-            return 0;
-        }
-        const float gain = std::sqrt(energy);
-        const Quaternion turn = terms[source].adjoint() * (1 / gain);
+        const Lanes energy = terms[source].energy();
+        const LaneMask heard = chosen & ~(energy < silent);
+        const Lanes gain = heard ? square_root(energy) : zero;
+        QuaternionLanes rotation = terms[source].adjoint() * (heard ? one / gain : zero);
+        rotation.a.real = heard ? rotation.a.real : one;
         for (std::size_t i = 0; i <= d_sources; ++i) {
-            terms[i] = terms[i] * turn;
+            terms[i] = terms[i] * rotation;
         }
         return gain;
     }
 
-    /// Moves all of a source into one antenna's equation by Givens rotations. Returns
-    /// whether there was any of it.
-    bool gather(std::size_t source, std::size_t into)
+    /// Moves all of a source into one antenna's equation by Givens rotations, and returns
+    /// its gain there.
+    Lanes gather(std::size_t source, std::size_t into, LaneMask chosen)
     {
         Terms& pivot = d_terms[into];
-        float gathered = align(pivot, source);
+        Lanes gathered = align(pivot, source, chosen);
         for (std::size_t antenna = 0; antenna <= d_antennas; ++antenna) {
-            Terms& other = d_terms[antenna];
-            const float gain = antenna == into ? 0 : align(other, source);
-            if (gain == 0) {
+            if (antenna == into) {
                 continue;
             }
-            const float both = std::sqrt(gathered * gathered + gain * gain);
-            const float cosine = gathered / both, sine = gain / both;
+            Terms& other = d_terms[antenna];
+            const Lanes gain = align(other, source, chosen);
+            const LaneMask moves = gain != 0;
+            const Lanes both = square_root(gathered * gathered + gain * gain);
+            const Lanes cosine = moves ? gathered / both : one;
+            const Lanes sine = moves ? gain / both : zero;
             for (std::size_t i = 0; i <= d_sources; ++i) {
-                const Quaternion rest = other[i] * cosine - pivot[i] * sine;
+                const QuaternionLanes rest = other[i] * cosine - pivot[i] * sine;
                 pivot[i] = pivot[i] * cosine + other[i] * sine;
                 other[i] = rest;
             }
-            other[source] = {};
-            gathered = both;
+            other[source] = other[source] * (moves ? zero : one);
+            gathered = moves ? both : gathered;
         }
-        return gathered > 0;
+        return gathered;
     }
 
     std::array<Terms, most> d_terms{};
     std::size_t d_antennas, d_sources;
 };
 
-/// Reads the first `count` of four values, `stride` apart, as (v1, v2) + sign (v3, v4).
-Quaternion fold(const cf32* values, std::size_t stride, std::size_t count, float sign)
+/// The subcarriers in the lanes, and the system that takes `row` and the next.
+struct Place {
+    std::size_t row, subcarrier, count;
+};
+
+/// Reads the first `rows` of four rows, `stride` apart, as (v1, v2) + sign (v3, v4).
+inline QuaternionLanes fold(const cf32* values,
+                            std::size_t stride,
+                            std::size_t rows,
+                            float sign,
+                            std::size_t count)
 {
     const auto at = [&](std::size_t i) {
-        return i < count ? values[i * stride] : cf32{};
+        return i < rows ? ComplexLanes::load(values + i * stride, count) : ComplexLanes{};
     };
-    return { at(0) + sign * at(2), at(1) + sign * at(3) };
+    const QuaternionLanes first{ at(0), at(1) };
+    return rows > 2 ? first + QuaternionLanes{ at(2), at(3) } * (sign * one) : first;
 }
 
-/// Equations (3) and (4), for the system that takes `row` and the next.
-System split(span<const cf32> received,
-             span<const cf32> channel,
-             const ReceivedShape& shape,
-             const SpaceTimeCode& code,
-             std::size_t sources,
-             std::size_t row,
-             std::size_t subcarrier)
+/// Equations (3) and (4).
+void split(System& system,
+           span<const cf32> received,
+           const cf32* segment,
+           const ReceivedShape& shape,
+           const SpaceTimeCode& code,
+           std::size_t sources,
+           Place place)
 {
     const std::size_t width = shape.subcarriers, stride = shape.segments * width;
-    const std::size_t first = row - row % code.slots();
-    const float sign = row == first ? 1 : -1;
-    const float keep_noise = std::sqrt(2 / static_cast<float>(code.slots()));
-    const float as_two_antennas = code.scale() * std::sqrt(2.0F);
-    const cf32* gains = &channel[shape.segment_of(first) * width + subcarrier];
-    System system(shape.antennas, sources);
+    const std::size_t slots = code.slots(), first = place.row & ~(slots - 1);
+    const float sign = place.row == first ? 1 : -1;
+    const Lanes keep_noise = std::sqrt(2 / static_cast<float>(slots)) * one;
+    const Lanes as_two_antennas = code.scale() * std::sqrt(2.0F) * one;
     for (std::size_t antenna = 0; antenna < shape.antennas; ++antenna) {
-        const cf32* y = &received[(antenna * shape.rows + first) * width + subcarrier];
-        system.received(antenna) = fold(y, width, code.slots(), sign) * keep_noise;
+        const cf32* y =
+            &received[(antenna * shape.rows + first) * width + place.subcarrier];
+        system.received(antenna) = fold(y, width, slots, sign, place.count) * keep_noise;
         for (std::size_t source = 0; source < sources; ++source) {
             const cf32* h =
-                gains + (source * shape.antennas + antenna) * code.antennas() * stride;
+                segment + place.subcarrier +
+                (source * shape.antennas + antenna) * code.antennas() * stride;
             system.channel(antenna, source) =
-                fold(h, stride, code.antennas(), sign) * as_two_antennas;
+                fold(h, stride, code.antennas(), sign, place.count) * as_two_antennas;
         }
     }
-    return system;
 }
 
-System isolate(System system, std::size_t wanted, std::size_t sources)
+void store(cf32* out, std::size_t stride, const QuaternionLanes& value, std::size_t count)
 {
-    for (std::size_t source = sources; source-- > 0;) {
-        if (source != wanted) {
-            system.cancel(source, wanted);
-        }
-    }
-    return system;
-}
-
-void store(cf32* out, std::size_t stride, Quaternion value)
-{
-    out[0] = value.a;
-    out[stride] = value.b;
+    value.a.store(out, count);
+    value.b.store(out + stride, count);
 }
 
 } // namespace
@@ -171,18 +188,29 @@ void InterferenceCanceller::cancel(span<cf32> values_left,
     require(values_left.size() == d_sources * antennas_left() * grid &&
                 channel_left.size() == values_left.size(),
             "the outputs must hold a grid for each source and each antenna left");
+    System all(d_antennas, d_sources), alone = all;
     for (std::size_t row = 0; row < shape.rows; row += 2) {
-        for (std::size_t u = 0; u < width; ++u) {
-            const System all = split(received, channel, shape, d_code, d_sources, row, u);
+        const cf32* segment =
+            channel.data() + shape.segment_of(row - row % d_code.slots()) * width;
+        for (std::size_t u = 0; u < width; u += lanes) {
+            const std::size_t count = std::min(lanes, width - u);
+            split(all, received, segment, shape, d_code, d_sources, { row, u, count });
             for (std::size_t source = 0; source < d_sources; ++source) {
-                System alone = isolate(all, source, d_sources);
+                alone.assign(all);
+                if (d_enabled) {
+                    alone.isolate(source);
+                }
                 for (std::size_t antenna = 0; antenna < antennas_left(); ++antenna) {
                     const std::size_t at =
                         (source * antennas_left() + antenna) * grid + u;
-                    store(&values_left[at + row * width], width, alone.received(antenna));
+                    store(&values_left[at + row * width],
+                          width,
+                          alone.received(antenna),
+                          count);
                     store(&channel_left[at + row / 2 * width],
                           grid / 2,
-                          alone.channel(antenna, source));
+                          alone.channel(antenna, source),
+                          count);
                 }
             }
         }

@@ -3,7 +3,8 @@
 #include "batches.h"
 
 #include <gnuradio/relay/kernels/interference_canceller.h>
-#include <gnuradio/relay/kernels/space_time_decoder.h>
+#include <gnuradio/relay/kernels/soft_forwarding.h>
+#include <gnuradio/relay/kernels/space_time_modem.h>
 #include <pybind11/stl.h>
 
 namespace {
@@ -11,6 +12,7 @@ namespace {
 using namespace gr::relay::bindings;
 using namespace gr::relay::kernels;
 using Labels = array<std::uint8_t>;
+using Reals = array<float>;
 
 ReceivedShape shape_of(const Values& received, const Values& channel)
 {
@@ -72,31 +74,57 @@ py::tuple cancel(const InterferenceCanceller& canceller,
     return py::make_tuple(values_left, channel_left);
 }
 
-py::tuple decode(const SpaceTimeDecoder& decoder,
-                 const Values& estimates,
-                 const array<float>& weights,
-                 bool paired,
-                 bool soft)
+Values encode_labels(const QuasiOrthogonalModem& modem, const Labels& labels)
 {
-    const std::size_t width = axis_from_end(estimates, 1);
-    require(!paired || axis_from_end(estimates, 2) % 4 == 0,
-            "the rows must be whole code blocks");
-    Labels labels(batch_shape(estimates, 0));
-    array<float> llrs(
-        batch_shape(estimates, 0, { soft ? decoder.bits_per_symbol() : 0 }));
+    const std::size_t width = axis_from_end(labels, 1), count = batch_size(labels, 2);
+    Values out(batch_shape(
+        labels, 2, { modem.code().antennas(), axis_from_end(labels, 2), width }));
+    const auto outs = mutable_view(out);
     {
         const py::gil_scoped_release release;
-        decoder.decode(mutable_view(labels),
-                       mutable_view(llrs),
-                       view(estimates),
-                       view(weights),
-                       width,
-                       paired);
+        for (std::size_t i = 0; i < count; ++i) {
+            modem.encode(entry(outs, i, count), entry(view(labels), i, count), width);
+        }
     }
-    return py::make_tuple(labels, llrs);
+    return out;
 }
 
-Labels decode_jointly(const SpaceTimeDecoder& decoder,
+std::size_t width_of(const QuasiOrthogonalModem& modem, const Values& estimates)
+{
+    require(modem.systems() == 1 || axis_from_end(estimates, 2) % 4 == 0,
+            "the rows must be whole code blocks");
+    return axis_from_end(estimates, 1);
+}
+
+Labels
+decide(const QuasiOrthogonalModem& modem, const Values& estimates, const Reals& snrs)
+{
+    const std::size_t width = width_of(modem, estimates);
+    Labels labels(batch_shape(estimates, 0));
+    {
+        const py::gil_scoped_release release;
+        modem.decoder().decode(mutable_view(labels),
+                               {},
+                               view(estimates),
+                               view(snrs),
+                               width,
+                               modem.systems() > 1);
+    }
+    return labels;
+}
+
+Reals llrs(const QuasiOrthogonalModem& modem, const Values& estimates, const Reals& snrs)
+{
+    const std::size_t width = width_of(modem, estimates);
+    Reals out(batch_shape(estimates, 0, { modem.bits_per_symbol() }));
+    {
+        const py::gil_scoped_release release;
+        modem.llrs(mutable_view(out), view(estimates), view(snrs), width);
+    }
+    return out;
+}
+
+Labels decide_jointly(const QuasiOrthogonalModem& modem,
                       const Values& received,
                       const Values& channel)
 {
@@ -104,10 +132,57 @@ Labels decode_jointly(const SpaceTimeDecoder& decoder,
     Labels labels(batch_shape(received, 3, { 2, sizes.rows, sizes.subcarriers }));
     {
         const py::gil_scoped_release release;
-        decoder.decode_jointly(
+        modem.decoder().decode_jointly(
             mutable_view(labels), view(received), view(channel), sizes);
     }
     return labels;
+}
+
+template <void (*function)(span<float>, span<const float>)>
+Reals each_of(const Reals& in)
+{
+    Reals out(batch_shape(in, 0));
+    function(mutable_view(out), view(in));
+    return out;
+}
+
+py::tuple referred(const Values& estimates,
+                   const Reals& snrs,
+                   const Reals& gains,
+                   const Reals& variances)
+{
+    Values values(batch_shape(estimates, 0), estimates.data());
+    Reals ratios(batch_shape(snrs, 0), snrs.data());
+    refer_to_source(
+        mutable_view(values), mutable_view(ratios), view(gains), view(variances));
+    return py::make_tuple(values, ratios);
+}
+
+// These two keep the GIL, which guards the kernel's buffers.
+Values forward(SoftForwarding& kernel, const Values& estimates, const Reals& snrs)
+{
+    const std::size_t rows = kernel.rows(axis_from_end(estimates, 2));
+    Values out(Sizes{ kernel.code().antennas(), rows, kernel.subcarriers() });
+    kernel.encode(mutable_view(out), view(estimates), view(snrs));
+    return out;
+}
+
+py::tuple receive(SoftForwarding& kernel,
+                  const Values& received,
+                  const Values& channel,
+                  float noise)
+{
+    const ReceivedShape sizes = shape_of(received, channel);
+    const Sizes grid{ kernel.source_rows(sizes.rows), sizes.subcarriers };
+    Values estimates(grid);
+    Reals snrs(grid);
+    const bool header_ok = kernel.decode(mutable_view(estimates),
+                                         mutable_view(snrs),
+                                         view(received),
+                                         view(channel),
+                                         sizes,
+                                         noise);
+    return py::make_tuple(estimates, snrs, header_ok);
 }
 
 } // namespace
@@ -129,8 +204,21 @@ PYBIND11_MODULE(space_time, module)
              "source_antennas"_a,
              "antennas"_a)
         .def("cancel", &cancel, "received"_a, "channel"_a);
-    py::class_<SpaceTimeDecoder>(module, "SpaceTimeDecoder")
-        .def(py::init<std::vector<cf32>, float>(), "points"_a, "rotation"_a)
-        .def("decode", &decode, "estimates"_a, "weights"_a, "paired"_a, "soft"_a)
-        .def("decode_jointly", &decode_jointly, "received"_a, "channel"_a);
+    py::class_<QuasiOrthogonalModem>(module, "QuasiOrthogonalModem")
+        .def(py::init<std::size_t, const std::string&>())
+        .def("points", &QuasiOrthogonalModem::points)
+        .def("systems", &QuasiOrthogonalModem::systems)
+        .def("rows", &QuasiOrthogonalModem::rows)
+        .def("encode", &encode_labels)
+        .def("decide", &decide)
+        .def("llrs", &llrs)
+        .def("decide_jointly", &decide_jointly);
+    py::class_<SoftForwarding>(module, "SoftForwarding")
+        .def(py::init<std::size_t, std::size_t, std::size_t>())
+        .def("rows", &SoftForwarding::rows)
+        .def("encode", &forward)
+        .def("decode", &receive);
+    module.def("noise_variances", &each_of<noise_variances>);
+    module.def("unit_power_gains", &each_of<unit_power_gains>);
+    module.def("refer_to_source", &referred);
 }

@@ -27,6 +27,10 @@ public:
     std::size_t sources() const { return d_sources; }
     std::size_t antennas_left() const { return d_antennas - d_sources + 1; }
 
+    /// If false, each source gets the first antennas_left() antennas as they are, with
+    /// the others still in them: a receiver that ignores the interference.
+    void set_enabled(bool enabled) { d_enabled = enabled; }
+
     /// \param values_left [sources, antennas_left(), rows, subcarriers]
     /// \param channel_left [sources, antennas_left(), 2, rows / 2, subcarriers]
     /// \param channel [sources, antennas, source antennas, segments, subcarriers]
@@ -39,6 +43,7 @@ public:
 private:
     SpaceTimeCode d_code;
     std::size_t d_sources, d_antennas;
+    bool d_enabled = true;
 };
 
 } // namespace gr::relay::kernels
