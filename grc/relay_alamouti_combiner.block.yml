@@ -4,18 +4,50 @@ category: '[Relay]/Relaying'
 flags: [python]
 
 parameters:
-- {id: sources, label: Sources, dtype: int, default: '2'}
-- {id: antennas, label: Antennas, dtype: int, default: '1'}
-- {id: subcarriers, label: Subcarriers, dtype: int, default: '72', hide: part}
+- id: sources
+  label: Sources
+  dtype: int
+  default: '2'
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+- id: subcarriers
+  label: Subcarriers
+  dtype: int
+  default: '72'
+  hide: part
+- id: ports
+  label: Ports
+  dtype: enum
+  default: pdu
+  options: [pdu, stream]
+  option_labels: [PDUs, Streams]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: ${ 'part' if ports == 'stream' else 'all' }
 
 inputs:
-- {domain: message, id: in}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
 
 outputs:
-- {domain: message, id: out}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
-- ${ sources >= 1 and antennas >= 1 }
+- ${ 1 <= sources <= 65536 and 1 <= antennas <= 65536 }
 - ${ 1 <= subcarriers <= 65536 }
 
 templates:
@@ -24,7 +56,9 @@ templates:
     gr_relay.alamouti_combiner(
         sources=${sources},
         antennas=${antennas},
-        subcarriers=${subcarriers})
+        subcarriers=${subcarriers},
+        ports='${ports}',
+        length_tag=${length_tag})
 
 documentation: |-
   Maximum-ratio combining of Alamouti's code, for each source on its own. After the Interference Canceller, Antennas is the number that it left: its antennas - sources + 1.

@@ -4,20 +4,49 @@ category: '[Relay]/Relaying'
 flags: [python]
 
 parameters:
-- {id: antennas, label: Antennas, dtype: int, default: '2'}
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '2'
 - id: modulation
   label: Modulation
   dtype: string
   default: bpsk
   options: [bpsk, qpsk, 8psk, 16psk, 16qam]
   option_labels: [BPSK, QPSK, 8-PSK, 16-PSK, 16-QAM]
-- {id: subcarriers, label: Subcarriers, dtype: int, default: '72', hide: part}
+- id: subcarriers
+  label: Subcarriers
+  dtype: int
+  default: '72'
+  hide: part
+- id: ports
+  label: Ports
+  dtype: enum
+  default: pdu
+  options: [pdu, stream]
+  option_labels: [PDUs, Streams]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: ${ 'part' if ports == 'stream' else 'all' }
 
 inputs:
-- {domain: message, id: in}
+- domain: stream
+  dtype: byte
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
 
 outputs:
-- {domain: message, id: out}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
 - ${ 1 <= antennas <= 4 }
@@ -30,7 +59,9 @@ templates:
     gr_relay.stbc_encoder(
         antennas=${antennas},
         modulation=${modulation},
-        subcarriers=${subcarriers})
+        subcarriers=${subcarriers},
+        ports='${ports}',
+        length_tag=${length_tag})
   callbacks:
   - set_modulation(${modulation})
 

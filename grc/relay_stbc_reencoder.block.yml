@@ -4,15 +4,47 @@ category: '[Relay]/Relaying'
 flags: [python]
 
 parameters:
-- {id: source_antennas, label: Source Antennas, dtype: int, default: '2'}
-- {id: antennas, label: Antennas, dtype: int, default: '2'}
-- {id: subcarriers, label: Subcarriers, dtype: int, default: '72', hide: part}
+- id: source_antennas
+  label: Source Antennas
+  dtype: int
+  default: '2'
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '2'
+- id: subcarriers
+  label: Subcarriers
+  dtype: int
+  default: '72'
+  hide: part
+- id: ports
+  label: Ports
+  dtype: enum
+  default: pdu
+  options: [pdu, stream]
+  option_labels: [PDUs, Streams]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: ${ 'part' if ports == 'stream' else 'all' }
 
 inputs:
-- {domain: message, id: in}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
 
 outputs:
-- {domain: message, id: out}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
 - ${ 1 <= source_antennas <= 4 }
@@ -25,7 +57,9 @@ templates:
     gr_relay.stbc_reencoder(
         source_antennas=${source_antennas},
         antennas=${antennas},
-        subcarriers=${subcarriers})
+        subcarriers=${subcarriers},
+        ports='${ports}',
+        length_tag=${length_tag})
 
 documentation: |-
   Forwards one source's estimates, undecided, in an orthogonal code: none for one antenna, Alamouti's for two, rate 3/4 for three or four. Each four subcarriers are scaled to unit power. A coded header tells the Space-Time Decoder the gains and the noise.

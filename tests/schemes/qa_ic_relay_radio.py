@@ -6,26 +6,36 @@ import pytest
 import gr_relay
 from gr_relay import Pdu
 from gr_relay.channel.fading import add_noise, complex_noise, convolve
-from gr_relay.schemes.ic_relay.stages import FORMAT, SUBCARRIERS, Hop
+from gr_relay.schemes.ic_relay.processing import FORMAT, SUBCARRIERS, slot_of
 from gr_relay.support.errors import InputError
 from network_runs import measure, transfer
+from pdu_answers import through
 from reference_values import estimate
 
 LEAD = 128
 
 
-def window(samples):
+SLOT = slot_of(antennas=4, rows=8)
+
+
+def modulate(rows, source):
+    modulator = gr_relay.slot_modulator(SLOT, 2 * source, 2, 2, training_gain=0.5**0.5)
+    return through(Pdu(rows.ravel()), modulator).data
+
+
+def demodulate(samples):
     padded = np.pad(samples, ((0, 0), (LEAD, LEAD)))
-    return Pdu(padded.ravel(), {"antennas": len(samples), "lead": LEAD})
+    window = Pdu(padded.ravel(), {"antennas": len(samples), "lead": LEAD})
+    return through(window, gr_relay.slot_demodulator(SLOT), gr_relay.code_block_channel(SLOT, 2, 2))
 
 
 def test_over_ofdm_each_subcarrier_is_the_simulators_flat_channel():
-    rng, hop = np.random.default_rng(4), Hop(senders=2, antennas=2, rows=8, block_rows=2)
+    rng = np.random.default_rng(4)
     rows = complex_noise(rng, (2, 2, 8, SUBCARRIERS), 0.5)
-    bursts = np.stack([hop.modulate(Pdu(rows[j].ravel()), j).data for j in range(2)])
+    bursts = np.stack([modulate(rows[j], j) for j in range(2)])
     taps = complex_noise(rng, (2, 2, 2, 3)) * [1, 0.4, 0.2]
     samples = convolve(bursts.reshape(2, 1, 2, -1), taps).sum((0, 2))
-    heard = hop.demodulate(window(add_noise(rng, samples, 1e-4)))
+    heard = demodulate(add_noise(rng, samples, 1e-4))
 
     channel = heard.meta["channel"].reshape(2, 2, 2, 4, SUBCARRIERS)
     flat = np.einsum("jranu,janu->rnu", np.repeat(channel, 2, 3), rows)
@@ -36,8 +46,7 @@ def test_over_ofdm_each_subcarrier_is_the_simulators_flat_channel():
 
 @pytest.mark.parametrize("sample", [0, np.nan])
 def test_a_slot_with_nobody_in_it_is_marked(sample):
-    hop = Hop(senders=2, antennas=2, rows=8, block_rows=2)
-    heard = hop.demodulate(window(np.full((2, hop.slot.samples), sample, np.complex64)))
+    heard = demodulate(np.full((2, SLOT.samples), sample, np.complex64))
     assert (heard.meta["stage"], heard.data.size) == ("detection", 0)
 
 

@@ -8,9 +8,9 @@ import pytest
 import gr_relay
 from gr_relay.channel.fading import complex_noise
 from gr_relay.schemes.api.simulation import BER, RATE, SER
-from gr_relay.schemes.ic_relay import baselines, theory
+from gr_relay.schemes.ic_relay import theory
 from gr_relay.schemes.ic_relay.settings import IcRelaySettings
-from gr_relay.schemes.ic_relay.simulation import IcRelaySimulation
+from gr_relay.schemes.ic_relay.simulation import IcRelaySimulation, baselines
 from gr_relay.sim.lab import settings_from
 from gr_relay.support.errors import InputError
 from reference_values import estimate

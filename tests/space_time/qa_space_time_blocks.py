@@ -1,4 +1,4 @@
-"""The five space-time blocks, each in a flowgraph, with NumPy for the channels between them."""
+"""The space-time blocks, each in a flowgraph, with NumPy for the channels between them."""
 
 import numpy as np
 import pytest
@@ -10,6 +10,7 @@ from gr_relay.phy.antennas.soft_forwarding import SoftForwarding
 from gr_relay.phy.antennas.space_time import Estimates, Heard
 from gr_relay.support.errors import InputError
 from pdu_answers import answers
+from pdu_answers import through as chain
 
 WIDTH = 10
 
@@ -81,6 +82,48 @@ def test_any_pdu_gets_one_finite_answer(name):
     assert survived.data.size
     assert np.isfinite(survived.data).all()
     assert [(pdu.data.size, pdu.meta["fits"]) for pdu in refused] == [(0, False)] * 3
+
+
+def test_a_block_channel_is_the_mean_of_the_tracked_one_in_unit_noise():
+    rng, slot = np.random.default_rng(3), gr_relay.SharedSlot(gr_relay.Ofdm(16, 12, 4), 6, 8 * 12)
+    rows, response, tracks = (complex_noise(rng, n) for n in ((2, 8, 12), (2, 6, 12), (2, 6, 8)))
+    response[:, :2] = 0
+    noise, present = np.array([0.25, 4], np.float32), np.array([0, 0, 1, 0, 1, 1], np.uint8)
+    meta = {"channel": response, "tracks": tracks, "noise": noise, "present": present}
+    found = chain(Pdu(rows.ravel(), meta), gr_relay.code_block_channel(slot, 3, 4))
+
+    white = noise[:, None, None] ** -0.5
+    np.testing.assert_allclose(found.data, (rows * white).ravel(), rtol=1e-5)
+    blocks = (2**0.5 * response * white)[:, :, None] * tracks.reshape(2, 6, 2, 4, 1).mean(3)
+    by_sender = blocks.reshape(2, 3, -1).swapaxes(0, 1)
+    np.testing.assert_allclose(found.meta["channel"], by_sender.ravel(), atol=1e-5)
+    assert found.meta["present"].tolist() == [0, 1, 1]
+    snr = (abs(response * white) ** 2).mean((0, 2)).sum() / 2
+    assert found.meta["snr_db"] == pytest.approx(10 * np.log10(snr), abs=1e-3)
+    assert not found.meta.keys() & {"tracks", "noise"}
+
+
+def test_without_cancellation_each_source_gets_the_first_antenna_as_it_is():
+    rng, block = np.random.default_rng(6), gr_relay.interference_canceller(subcarriers=WIDTH)
+    rows, channel = complex_noise(rng, (2, 2, WIDTH)), complex_noise(rng, (2, 2, 2, WIDTH))
+    heard = Pdu(rows.ravel(), {"channel": channel})
+    cancelled = chain(heard, block)
+    block.set_cancel(False)
+    passed = chain(heard, block)
+    np.testing.assert_allclose(passed.data, np.tile(rows[0].ravel(), 2), rtol=1e-5)
+    np.testing.assert_allclose(passed.meta["channel"], channel[:, 0].ravel(), rtol=1e-5)
+    assert not np.allclose(cancelled.data, passed.data)
+
+
+def test_a_source_that_is_silent_on_some_subcarriers_costs_no_snr_there():
+    rng = np.random.default_rng(7)
+    channel = complex_noise(rng, (2, 2, 2, WIDTH))
+    channel[1, ..., ::3] = 0
+    heard = Pdu(complex_noise(rng, (4 * WIDTH,)), {"channel": channel})
+    steps = gr_relay.interference_canceller(2, 2, 2, WIDTH), gr_relay.alamouti_combiner(2, 1, WIDTH)
+    share = chain(heard, *steps).meta["weights"][:WIDTH] / (abs(channel[0]) ** 2).sum((0, 1)) * 2
+    np.testing.assert_allclose(share[::3], 1, rtol=1e-5)
+    assert (share[1::3] < 0.99).all()
 
 
 def test_impossible_parameters_are_refused():

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gr_relay.bindings import space_time as kernels
-from gr_relay.phy.coding.constellation import Constellation
 from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.support.errors import InputError, as_input_error
 from gr_relay.support.spelling import choose
@@ -79,35 +78,31 @@ class QuasiOrthogonalModem:
     def __init__(self, antennas: int, modulation: str) -> None:
         with as_input_error():
             modulation = choose(modulation, MODULATIONS, "modulation")
-        self._code = kernels.SpaceTimeCode.quasi_orthogonal(check_antennas(antennas))
-        self.slots, self.systems = self._code.slots, self._code.slots // 2
-        self.points = _points(modulation)
+        self._kernel = kernels.QuasiOrthogonalModem(check_antennas(antennas), modulation)
+        self.systems = self._kernel.systems()
+        self.slots = 2 * self.systems
+        self.points = np.array(self._kernel.points(), np.complex64)
         self.bits_per_symbol = len(self.points).bit_length() - 1
-        rotation = np.pi / (4 if modulation == "16qam" else len(self.points))
-        self._turns = np.exp(1j * rotation * (np.arange(self.slots) // 2)).astype(np.complex64)
-        self._decoder = kernels.SpaceTimeDecoder(self.points.tolist(), rotation)
 
     def rows(self, bits: int, subcarriers: int) -> int:
         """Return the rows, in whole blocks, that hold so many bits."""
-        return -(-bits // (self.bits_per_symbol * subcarriers * self.slots)) * self.slots
+        with as_input_error():
+            return self._kernel.rows(bits, subcarriers)
 
     def encode(self, labels: Labels) -> Values:
         """Turn whole blocks of labels ``[..., N, U]`` into ``[..., A, N, U]``."""
-        symbols = self.points[labels]
-        if self.systems > 1:
-            symbols *= np.resize(self._turns, labels.shape[-2])[:, None]
         with as_input_error():
-            return self._code.encode(symbols)
+            return self._kernel.encode(labels)
 
     def decide(self, estimates: Estimates) -> Labels:
         """Return the most likely labels ``[..., N, U]``."""
         with as_input_error():
-            return self._decoder.decode(*estimates, paired=self.systems > 1, soft=False)[0]
+            return self._kernel.decide(*estimates)
 
     def llrs(self, estimates: Estimates) -> NDArray[np.float32]:
         """Return max-log ln P(0)/P(1), ``[..., N, U, bits]``, with a label's highest bit first."""
         with as_input_error():
-            return self._decoder.decode(*estimates, paired=self.systems > 1, soft=True)[1]
+            return self._kernel.llrs(*estimates)
 
     def decide_jointly(self, received: Values, channels: Values) -> Labels:
         """Return the most likely labels ``[2, N, U]`` of two sources that were not parted.
@@ -115,14 +110,7 @@ class QuasiOrthogonalModem:
         ``channels`` is ``[2, R, 2, S, U]``, of the two-antenna Alamouti code in white noise.
         """
         with as_input_error():
-            return self._decoder.decode_jointly(received, channels)
-
-
-def _points(modulation: str) -> Values:
-    if modulation != "16psk":  # which frames do not have
-        return Constellation(modulation).points
-    places = np.arange(16)
-    return np.exp(2j * np.pi / 16 * np.argsort(places ^ (places >> 1))).astype(np.complex64)
+            return self._kernel.decide_jointly(received, channels)
 
 
 class InterferenceCanceller:

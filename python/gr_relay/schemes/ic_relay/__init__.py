@@ -17,4 +17,15 @@ SCHEME = Scheme(
     network=radio.network,
     role=radio.role,
     radio_defaults={"relay_gain": "block"},
+    former_stages={
+        "coder": "packet_encoder",
+        "encoder": "stbc_encoder",
+        "modulator": "slot_modulator",
+        "demodulator": "slot_demodulator code_block_channel",
+        "canceller": "interference_canceller",
+        "combiner": "alamouti_combiner",
+        "reencoder": "stbc_reencoder",
+        "decoder": "stbc_decoder",
+        "packet": "packet_decoder",
+    },
 )

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Mapping, Sequence
 from typing import Any
-
-import numpy as np
 
 import gr_relay
 from gr_relay.channel.profiles import delay_profile
+from gr_relay.phy.coding.packet import PacketCodec
 from gr_relay.phy.pdu import Pdu
 from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
-from gr_relay.schemes.api.role import Role, RoundMemory, Seat, Stage, Turn
-from gr_relay.schemes.api.setup import Setup
+from gr_relay.schemes.api.role import Role, Seat, Stage, Turn
+from gr_relay.schemes.api.setup import Setup, refuse
+from gr_relay.schemes.ic_relay.processing import FORMAT, SUBCARRIERS, hops
 from gr_relay.schemes.ic_relay.settings import IcRelaySettings
-from gr_relay.schemes.ic_relay.stages import FORMAT, SUBCARRIERS, Layout
-from gr_relay.support.errors import InputError
+from gr_relay.schemes.roles.stock import Forwarder, Receiver, Sender
 
 RELAY = "relay"
 
@@ -24,7 +22,19 @@ RELAY = "relay"
 def network(scenario: Setup) -> Network:
     """Flow j is source j's, and the destinations take the flows in turn."""
     settings: IcRelaySettings = scenario.settings
-    _refuse_what_radios_cannot_do(scenario)
+    refuse(
+        {
+            f"variant={settings.variant} is a baseline for `simulate`. Use ic-tdma.": (
+                settings.variant != "ic-tdma"
+            ),
+            f"relay_gain={settings.relay_gain} is for `simulate`: with a fixed gain, a deep fade "
+            "would clip the relay's amplifier. Use block.": settings.relay_gain != "block",
+            "on radios each source has one destination, so they need destinations <= users, "
+            f"not {settings.destinations} for {settings.users}": (
+                settings.destinations > settings.users
+            ),
+        }
+    )
     sources = tuple(f"source{j + 1}" for j in range(settings.users))
     count = settings.destinations
     destinations = [f"destination{d + 1}" for d in range(count)] if count > 1 else ["destination"]
@@ -43,110 +53,74 @@ def network(scenario: Setup) -> Network:
         ),
         *(Link(RELAY, name, profile) for name in destinations),
     )
-    layout, slot = Layout(settings, scenario.frame), partial(Slot, prefix=FORMAT.cyclic_prefix)
-    slots = [slot("sources", layout.first.slot.samples, sources, (RELAY,))]
+    codec = PacketCodec(scenario.frame.bytes, code=scenario.frame.code)
+    first, second = hops(settings, codec)
+    slots = [Slot.of("sources", first, sources, (RELAY,), codec)]
     for j, flow in enumerate(flows):
         ends = (RELAY,), (flow.receiver,)
-        slots.append(slot(f"forward{j + 1}", layout.second.slot.samples, *ends, waits=j == 0))
+        slots.append(Slot.of(f"forward{j + 1}", second, *ends, codec, waits=j == 0))
     return Network(stations, links, flows, tuple(slots), RELAY, FORMAT)
 
 
-def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
-    settings: IcRelaySettings = scenario.settings
-    if settings.variant != "ic-tdma":
-        raise InputError(f"variant={settings.variant} is a baseline for `simulate`. Use ic-tdma.")
-    if settings.relay_gain != "block":
-        raise InputError(
-            f"relay_gain={settings.relay_gain} is for `simulate`: with a fixed gain, a deep fade "
-            "would clip the relay's amplifier. Use block."
-        )
-    if settings.destinations > settings.users:
-        raise InputError(
-            "on radios each source has one destination, so they need destinations <= users, "
-            f"not {settings.destinations} for {settings.users}"
-        )
-
-
 def role(seat: Seat) -> Role:
+    size: IcRelaySettings = seat.settings
+    first, second, *_ = seat.network.slots
+    ja, ra, width = size.source_antennas, size.relay_antennas, SUBCARRIERS
+    forwards = tuple(s.name for s in seat.network.slots[1:] if seat.name in s.senders + s.listeners)
+    if seat.name in first.senders:
+        source = first.senders.index(seat.name)
+        coding = [
+            gr_relay.packet_encoder(first.codec, source, "bits"),
+            gr_relay.stbc_encoder(ja, size.modulation, width),
+        ]
+        return Sender(seat, {first.name: [*coding, _modulator(first, source * ja, ja)]})
     if seat.name == RELAY:
-        return Relay(seat)
-    sends = any(flow.sender == seat.name for flow in seat.network.flows)
-    return Source(seat) if sends else Destination(seat)
+        parting = [
+            gr_relay.slot_demodulator(first.layout),
+            gr_relay.code_block_channel(first.layout, size.users, size.source_block_rows),
+            gr_relay.interference_canceller(size.users, ja, ra, width),
+            gr_relay.alamouti_combiner(size.users, size.antennas_left, width),
+        ]
+        sending = [gr_relay.stbc_reencoder(ja, ra, width), _modulator(second, 0, ra)]
+        return Relay(seat, {first.name: parting, forwards: sending}, ("weights", "present"))
+    decoding = [
+        gr_relay.slot_demodulator(second.layout),
+        gr_relay.code_block_channel(second.layout, 1, size.relay_block_rows),
+        gr_relay.stbc_decoder(ja, ra, size.destination_antennas, size.modulation, width),
+        gr_relay.packet_decoder(second.codec, input="llrs"),
+    ]
+    return Destination(seat, {forwards: decoding})
 
 
-def _source_in(turn: Turn, network: Network) -> int:
+def _modulator(slot: Slot, port: int, antennas: int) -> Stage:
+    """Training and pilots get an antenna's share of the node's power, as the data does."""
+    share = antennas**-0.5
+    return gr_relay.slot_modulator(slot.layout, port, antennas, antennas, training_gain=share)
+
+
+def _source_in(turn: Turn) -> int:
     """Return whose symbols the relay forwards in this turn."""
-    return [slot.name for slot in network.slots[1:]].index(turn.slot)
+    return int(turn.slot.removeprefix("forward")) - 1
 
 
-class Source(Role):
-    def __init__(self, seat: Seat) -> None:
-        super().__init__(seat)
-        self._index = seat.network.names.index(seat.name)
-        self._layout = Layout(seat.settings, seat.frame)
+class Relay(Forwarder):
+    """Forwards one source's estimates in each of its slots, if that source was heard."""
 
-    def transmit_chain(self) -> Mapping[str, Stage]:
-        size = self.seat.settings
-        return {
-            "coder": self._layout.encode,
-            "encoder": gr_relay.stbc_encoder(size.source_antennas, size.modulation, SUBCARRIERS),
-            "modulator": partial(self._layout.first.modulate, sender=self._index),
-        }
-
-    def send(self, turn: Turn) -> Pdu | None:
-        packet = self.seat.packets.take(self.seat.network.flows[self._index], turn.round)
-        return None if packet is None else Pdu.of_bytes(packet, source=self._index)
+    def payload(self, turn: Turn) -> Pdu | None:
+        source, count = _source_in(turn), self.seat.settings.users
+        recall = self.waiting.pop if source == count - 1 else self.waiting.get
+        heard = recall(turn.round, None)
+        if heard is None or not heard.meta["present"][source]:
+            return None
+        values, snrs = (x.reshape(count, -1)[source] for x in (heard.data, heard.meta["weights"]))
+        return Pdu(values, {"weights": snrs})
 
 
-class Relay(Role):
-    def __init__(self, seat: Seat) -> None:
-        super().__init__(seat)
-        self._layout = Layout(seat.settings, seat.frame)
-        self._waiting = [RoundMemory() for _ in seat.network.flows]
-
-    def receive_chain(self) -> Mapping[str, Stage]:
-        size = self.seat.settings
-        antennas = size.source_antennas, size.relay_antennas
-        return {
-            "demodulator": self._layout.first.demodulate,
-            "canceller": gr_relay.interference_canceller(size.users, *antennas, SUBCARRIERS),
-            "combiner": gr_relay.alamouti_combiner(size.users, size.antennas_left, SUBCARRIERS),
-        }
-
-    def transmit_chain(self) -> Mapping[str, Stage]:
-        antennas = self.seat.settings.source_antennas, self.seat.settings.relay_antennas
-        return {
-            "reencoder": gr_relay.stbc_reencoder(*antennas, SUBCARRIERS),
-            "modulator": self._layout.second.modulate,
-        }
-
-    def heard(self, turn: Turn, pdu: Pdu) -> None:
-        if not pdu.data.size:
-            return
-        values, weights = (
-            x.reshape(len(self._waiting), -1) for x in (pdu.data, pdu.meta["weights"])
-        )
-        for source in np.flatnonzero(pdu.meta["present"]):
-            self._waiting[source][turn.round] = Pdu(values[source], {"weights": weights[source]})
-
-    def send(self, turn: Turn) -> Pdu | None:
-        return self._waiting[_source_in(turn, self.seat.network)].pop(turn.round, None)
-
-
-class Destination(Role):
-    def receive_chain(self) -> Mapping[str, Stage]:
-        size, layout = self.seat.settings, Layout(self.seat.settings, self.seat.frame)
-        antennas = size.source_antennas, size.relay_antennas, size.destination_antennas
-        return {
-            "demodulator": layout.second.demodulate,
-            "decoder": gr_relay.stbc_decoder(*antennas, size.modulation, SUBCARRIERS),
-            "packet": layout.decode,
-        }
+class Destination(Receiver):
+    """Each of its slots holds one source's packet."""
 
     def listen(self, turn: Turn) -> Mapping[str, Any]:
-        return {"source": _source_in(turn, self.seat.network)}
+        return {"source": _source_in(turn)}
 
-    def heard(self, turn: Turn, pdu: Pdu) -> None:
-        if pdu.data.size:
-            flow = self.seat.network.flows[pdu.meta["source"]]
-            self.seat.packets.deliver(flow, turn.round, pdu.data.tobytes(), pdu.meta["crc_ok"])
+    def flows_in(self, turn: Turn) -> Sequence[Flow]:
+        return [self.seat.network.flows[_source_in(turn)]]

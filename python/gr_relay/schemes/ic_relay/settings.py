@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from gr_relay.phy.antennas.space_time import MOST_ANTENNAS, Modulation
+from gr_relay.phy.antennas.space_time import MOST_ANTENNAS, Modulation, OrthogonalCode
 from gr_relay.support.settings import Settings
 
 Variant = Literal[
@@ -80,3 +80,12 @@ class IcRelaySettings(Settings):
     def systems(self) -> int:
         """N, the Alamouti systems in a source's code."""
         return 1 if self.source_antennas <= 2 else 2
+
+    @property
+    def source_block_rows(self) -> int:
+        """The symbol periods in a block of a source's code."""
+        return 2 * self.systems
+
+    @property
+    def relay_block_rows(self) -> int:
+        return OrthogonalCode(self.relay_antennas).slots

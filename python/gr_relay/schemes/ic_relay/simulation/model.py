@@ -30,9 +30,10 @@ from gr_relay.schemes.api.simulation import (
     Simulation,
     random_labels,
 )
-from gr_relay.schemes.ic_relay import baselines, paper, theory
-from gr_relay.schemes.ic_relay.baselines import ALAMOUTI
+from gr_relay.schemes.ic_relay import paper, theory
 from gr_relay.schemes.ic_relay.settings import IcRelaySettings
+from gr_relay.schemes.ic_relay.simulation import baselines
+from gr_relay.schemes.ic_relay.simulation.baselines import ALAMOUTI
 
 
 class IcRelaySimulation(Simulation):
