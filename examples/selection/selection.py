@@ -3,12 +3,12 @@
 from typing import Literal
 
 import numpy as np
-from gr_relay.phy.format import FrameFormat
-from gr_relay.phy.packet import PacketCodec
-from gr_relay.schemes.frame_roles import FrameReceiver, FrameSender, expected_frame
-from gr_relay.schemes.role import RoundMemory
-from gr_relay.schemes.simulation import BER, PER, Errors, Simulation
-from gr_relay.settings import Settings
+from gr_relay.phy.framing.format import FrameFormat
+from gr_relay.phy.coding.packet import PacketCodec
+from gr_relay.schemes.roles.frames import FrameReceiver, FrameSender, expected_frame
+from gr_relay.schemes.api.role import RoundMemory
+from gr_relay.schemes.api.simulation import BER, PER, Errors, Simulation
+from gr_relay.support.settings import Settings
 from pydantic import Field
 
 import gr_relay

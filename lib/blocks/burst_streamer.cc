@@ -169,12 +169,19 @@ private:
         const std::size_t count = size / active;
         // Even an empty PDU makes a burst, because a lockstep air counts them.
         d_length = std::max<std::size_t>(pad_front + count + d_pad_back, 1);
-        d_burst.assign(d_antennas * d_length, cf32{});
+        d_burst.resize(std::max(d_burst.size(), d_antennas * d_length));
+        for (std::size_t antenna = 0; antenna < d_antennas; ++antenna) {
+            cf32* row = d_burst.data() + antenna * d_length;
+            std::fill_n(row, pad_front, cf32{});
+            std::fill(
+                row + pad_front + (antenna < active ? count : 0), row + d_length, cf32{});
+        }
+        const kernels::alignment alignment = alignment_in(meta);
         const float amplitude = d_amplitude;
         for (std::size_t antenna = 0; antenna < active; ++antenna) {
             kernels::align({ d_burst.data() + antenna * d_length + pad_front, count },
                            { samples + antenna * count, count },
-                           alignment_in(meta),
+                           alignment,
                            amplitude);
         }
         limit();
@@ -182,13 +189,14 @@ private:
 
     void limit()
     {
-        const float peak = kernels::peak_component(d_burst);
+        const kernels::span<cf32> burst(d_burst.data(), d_antennas * d_length);
+        const float peak = kernels::peak_component(burst);
         const float most = d_peak;
         if (peak <= most) {
             return;
         }
         ++d_limited;
-        for (cf32& sample : d_burst) {
+        for (cf32& sample : burst) {
             sample = std::isfinite(peak) ? sample * (most / peak) : cf32{};
         }
     }
@@ -206,7 +214,7 @@ private:
     long d_next_number = 0;
     std::deque<pmt::pmt_t> d_ready;
 
-    std::vector<cf32> d_burst; // [antennas, d_length]
+    std::vector<cf32> d_burst; // [antennas, d_length]; it only grows
     std::size_t d_length = 0;
     std::size_t d_sent = 0;
 };

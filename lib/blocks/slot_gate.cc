@@ -27,11 +27,19 @@ public:
         });
     }
 
-    void read(int64_t first, cf32* samples, int64_t count)
+    /// The samples in place, or if the ring's end parts them, copied to \p spare.
+    kernels::span<const cf32> read(int64_t first, int64_t count, std::vector<cf32>& spare)
     {
-        each_run(first, count, [&](const cf32* ring, int64_t done, int64_t size) {
-            std::copy_n(ring, size, samples + done);
+        const auto size = static_cast<std::size_t>(count);
+        if (const int64_t place = first & (history_size - 1);
+            place + count <= history_size) {
+            return { d_ring.data() + place, size };
+        }
+        spare.resize(size);
+        each_run(first, count, [&](const cf32* ring, int64_t done, int64_t run) {
+            std::copy_n(ring, run, spare.data() + done);
         });
+        return spare;
     }
 
 private:
@@ -137,10 +145,11 @@ private:
         if (wanted.first >= d_next - history_size) {
             std::size_t size = 0;
             cf32* out = pmt::c32vector_writable_elements(vector, size);
-            d_scratch.resize(count);
+            const kernels::alignment alignment = alignment_in(wanted.meta);
             for (sample_history& history : d_histories) {
-                history.read(wanted.first, d_scratch.data(), wanted.count);
-                kernels::align({ out, count }, d_scratch, alignment_in(wanted.meta));
+                kernels::align({ out, count },
+                               history.read(wanted.first, wanted.count, d_scratch),
+                               alignment);
                 out += count;
             }
         }

@@ -1,16 +1,28 @@
 #include <gnuradio/relay/kernels/alignment.h>
 
+#include "kernels/real_filter.h"
 #include "kernels/sample_ops.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <cstdint>
-#include <cstring>
 
 namespace gr::relay::kernels {
 namespace {
 
 constexpr long half_taps = 8;
+
+/// By its series, which is exact to a float's last bit up to 7 and far quicker than the
+/// library's.
+double bessel_i0(double x)
+{
+    double sum = 1, term = 1;
+    for (int k = 1; k <= 16; ++k) {
+        term *= x * x / (4 * k * k);
+        sum += term;
+    }
+    return sum;
+}
 
 double windowed_sinc(double t)
 {
@@ -20,19 +32,28 @@ double windowed_sinc(double t)
     }
     const double sinc = std::abs(t) < 1e-9 ? 1.0 : std::sin(pi * t) / (pi * t);
     const double height = std::sqrt(1 - t * t / (half_taps * half_taps));
-    return sinc * std::cyl_bessel_i(0, kaiser_beta * height) /
-           std::cyl_bessel_i(0, kaiser_beta);
+    return sinc * bessel_i0(kaiser_beta * height) / bessel_i0(kaiser_beta);
 }
 
 void delay_by(span<cf32> out, span<const cf32> in, double delay)
 {
-    std::fill(out.begin(), out.end(), cf32{});
+    std::array<float, 2 * half_taps + 1> taps{};
+    for (long i = 0; i <= 2 * half_taps; ++i) {
+        taps[i] =
+            static_cast<float>(windowed_sinc(static_cast<double>(half_taps - i) - delay));
+    }
+    // Within half_taps of an end, the taps reach zeros beyond the input.
     const auto size = static_cast<long>(in.size());
-    for (long lag = -half_taps; lag <= half_taps; ++lag) {
-        const auto tap =
-            static_cast<float>(windowed_sinc(static_cast<double>(lag) - delay));
-        for (long n = std::max(lag, 0L); n < std::min(size, size + lag); ++n) {
-            out[n] += tap * in[n - lag];
+    const long inner = std::max(size - 2 * half_taps, 0L);
+    if (inner > 0) {
+        filter(out.subspan(half_taps, inner), in.data(), taps);
+    }
+    for (long n = 0; n < size; n += n + 1 == half_taps ? inner + 1 : 1) {
+        out[n] = 0;
+        for (long i = std::max(half_taps - n, 0L);
+             i <= 2 * half_taps && n + i - half_taps < size;
+             ++i) {
+            out[n] += taps[i] * in[n + i - half_taps];
         }
     }
 }
@@ -52,22 +73,6 @@ void align(span<cf32> out, span<const cf32> in, const alignment& by, float gain)
         in = out;
     }
     rotate(out.data(), in, static_cast<double>(gain) * turn(by.phase), turn(by.rotation));
-}
-
-float peak_component(span<const cf32> samples)
-{
-    // Magnitudes order as their bit patterns do, NaN above infinity, and integers
-    // vectorise.
-    const auto* components = reinterpret_cast<const float*>(samples.data());
-    int32_t largest = 0;
-    for (std::size_t n = 0; n < 2 * samples.size(); ++n) {
-        int32_t bits = 0;
-        std::memcpy(&bits, components + n, sizeof bits);
-        largest = std::max(largest, bits & INT32_MAX);
-    }
-    float peak = 0;
-    std::memcpy(&peak, &largest, sizeof peak);
-    return std::isfinite(peak) ? peak : HUGE_VALF;
 }
 
 } // namespace gr::relay::kernels

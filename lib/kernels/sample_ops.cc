@@ -1,7 +1,11 @@
 #include "kernels/sample_ops.h"
+#include "kernels/real_filter.h"
+
+#include <gnuradio/relay/kernels/alignment.h>
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/sample_ops.cc"
@@ -27,6 +31,15 @@ std::size_t product_vectors(cf64&, span<const cf32>, const cf32*)
     return 0;
 }
 std::size_t sum_vectors(SampleSums&, span<const cf32>)
+{
+    return 0;
+}
+
+std::size_t filter_vectors(span<cf32>, const cf32*, span<const float>)
+{
+    return 0;
+}
+std::size_t peak_vectors(std::int32_t&, span<const cf32>)
 {
     return 0;
 }
@@ -151,6 +164,42 @@ std::size_t sum_vectors([[maybe_unused]] SampleSums& sums,
     return i;
 }
 
+/// Four sums at a time, which hides the latency of their additions.
+std::size_t filter_vectors(span<cf32> out, const cf32* in, span<const float> taps)
+{
+    const Floats d;
+    const std::size_t width = hn::Lanes(d) / 2;
+    std::size_t i = 0;
+    for (; i + 4 * width <= out.size(); i += 4 * width) {
+        Vector a = hn::Zero(d), b = a, c = a, e = a;
+        for (std::size_t lag = 0; lag < taps.size(); ++lag) {
+            const Vector tap = hn::Set(d, taps[lag]);
+            a = hn::MulAdd(load(in + i + lag), tap, a);
+            b = hn::MulAdd(load(in + i + lag + width), tap, b);
+            c = hn::MulAdd(load(in + i + lag + 2 * width), tap, c);
+            e = hn::MulAdd(load(in + i + lag + 3 * width), tap, e);
+        }
+        store(&out[i], a);
+        store(&out[i + width], b);
+        store(&out[i + 2 * width], c);
+        store(&out[i + 3 * width], e);
+    }
+    return i;
+}
+
+std::size_t peak_vectors(std::int32_t& bits, span<const cf32> samples)
+{
+    const hn::RebindToSigned<Floats> whole;
+    const std::size_t width = hn::Lanes(whole) / 2;
+    auto largest = hn::Zero(whole);
+    std::size_t i = 0;
+    for (; i + width <= samples.size(); i += width) {
+        largest = hn::Max(largest, hn::BitCast(whole, hn::Abs(load(&samples[i]))));
+    }
+    bits = hn::GetLane(hn::MaxOfLanes(whole, largest));
+    return i;
+}
+
 #endif
 
 } // namespace
@@ -163,6 +212,8 @@ namespace {
 HWY_EXPORT(rotate_vectors);
 HWY_EXPORT(product_vectors);
 HWY_EXPORT(sum_vectors);
+HWY_EXPORT(filter_vectors);
+HWY_EXPORT(peak_vectors);
 } // namespace
 
 void rotate(cf32* out, span<const cf32> in, cf64 first, cf64 step, cf32 offset)
@@ -206,6 +257,33 @@ cf64 inner_product(span<const cf32> a, const cf32* b)
         sum += cf64(a[i] * std::conj(b[i]));
     }
     return sum;
+}
+
+void filter(span<cf32> out, const cf32* in, span<const float> taps)
+{
+    std::size_t i = HWY_DYNAMIC_DISPATCH(filter_vectors)(out, in, taps);
+    for (; i < out.size(); ++i) {
+        out[i] = 0;
+        for (std::size_t lag = 0; lag < taps.size(); ++lag) {
+            out[i] += taps[lag] * in[i + lag];
+        }
+    }
+}
+
+/// Magnitudes order as their bit patterns do, with NaN above infinity.
+float peak_component(span<const cf32> samples)
+{
+    std::int32_t largest = 0;
+    const std::size_t done = HWY_DYNAMIC_DISPATCH(peak_vectors)(largest, samples);
+    const auto* components = reinterpret_cast<const float*>(samples.data());
+    for (std::size_t i = 2 * done; i < 2 * samples.size(); ++i) {
+        std::int32_t bits = 0;
+        std::memcpy(&bits, components + i, sizeof bits);
+        largest = std::max(largest, bits & INT32_MAX);
+    }
+    float peak = 0;
+    std::memcpy(&peak, &largest, sizeof peak);
+    return std::isfinite(peak) ? peak : HUGE_VALF;
 }
 
 SampleSums sum_samples(span<const cf32> samples)

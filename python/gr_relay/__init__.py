@@ -71,6 +71,7 @@ _EXPORTS = {
     "phy.relaying.groups": ["GroupCode"],
     "phy.coding.packet": ["PacketCodec"],
     "phy.pdu": ["Pdu"],
+    "bindings.delay_diversity": ["DiamondSlot"],
     "phy.slots.shared_slot": ["SharedSlot"],
     "phy.feedback.link": ["FeedbackLink"],
     "phy.antennas.space_time": ["InterferenceCanceller", "OrthogonalCode", "QuasiOrthogonalModem"],

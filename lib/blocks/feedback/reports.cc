@@ -57,9 +57,10 @@ private:
         if (time < std::exchange(d_time, time)) { // the master has started anew
             std::fill(d_reports.begin(), d_reports.end(), 0);
         }
-        const auto sounded =
-            take_complex(meta, "sounded", d_format.senders * codec.values());
+        const auto sounded = take_complex(meta, "sounded");
         const std::size_t row = codec.values() / d_antennas;
+        require(multiples_of(d_format.senders * row, sounded.size(), "'sounded'") >= d_antennas,
+                "'sounded' has fewer antennas than the feedback link");
         for (std::size_t sender = 0; sender < d_format.senders; ++sender) {
             std::vector<cf32> own;
             for (std::size_t antenna = 0; antenna < d_antennas; ++antenna) {

@@ -1,5 +1,6 @@
 #include <gnuradio/relay/kernels/af_relay.h>
 
+#include "kernels/sample_ops.h"
 #include "kernels/waveform/spans.h"
 
 #include <algorithm>
@@ -62,6 +63,11 @@ const AfRelay::Forwarded& AfRelay::forward(span<const cf32> samples,
     d_result.samples.resize(length);
     copy_window(d_result.samples, samples, d_result.start);
     const auto gain = static_cast<float>(d_result.gain);
+    const bool inside = d_result.start >= 0 && d_result.start + length <= samples.size();
+    if (inside && std::isfinite(gain * energy_of(d_result.samples))) {
+        rotate(d_result.samples.data(), d_result.samples, gain, 1, burst.dc);
+        return d_result;
+    }
     for (cf32& sample : d_result.samples) {
         const cf32 scaled = (sample - burst.dc) * gain;
         const bool heard = sample != cf32{}; // beyond the samples there is no DC either

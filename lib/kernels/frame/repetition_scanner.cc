@@ -71,12 +71,20 @@ std::optional<double> RepetitionScanner::push(span<const cf32> samples,
 {
     copy_window(d_window, samples, first);
     d_fft.execute(d_spectrum, d_window);
-    cf64 product; // in double, so that any level of a float can be squared
+    cf64 product;
     double energy = 0;
     for (const auto& run : d_runs) {
-        for (std::size_t bin = run.bin; bin < run.bin + run.count; ++bin) {
-            product += cf64(d_spectrum[bin]) * std::conj(cf64(d_previous[bin]));
-            energy += power_of(cf64(d_spectrum[bin]));
+        const span<const cf32> bins(&d_spectrum[run.bin], run.count);
+        product += inner_product(bins, &d_previous[run.bin]);
+        energy += energy_of(bins);
+    }
+    if (!(energy > 1e-20 && energy + d_previous_energy < 1e20)) {
+        product = energy = 0; // again in double, in which any float can be squared
+        for (const auto& run : d_runs) {
+            for (std::size_t bin = run.bin; bin < run.bin + run.count; ++bin) {
+                product += cf64(d_spectrum[bin]) * std::conj(cf64(d_previous[bin]));
+                energy += power_of(cf64(d_spectrum[bin]));
+            }
         }
     }
     if (!std::isfinite(energy)) {

@@ -14,8 +14,8 @@ void cut_burst(
     const auto first = std::clamp<std::ptrdiff_t>(-start, 0, size);
     const auto end = std::clamp(std::ptrdiff_t(samples.size()) - start, first, size);
     std::fill_n(burst.begin(), first, 0);
-    for (std::ptrdiff_t i = first; i < end; ++i) {
-        burst[i] = (samples[start + i] - dc) * gain;
+    if (first < end) {
+        rotate(&burst[first], samples.subspan(start + first, end - first), gain, 1, dc);
     }
     std::fill(burst.begin() + end, burst.end(), 0);
 }
@@ -42,8 +42,9 @@ const SlotReception& SlotDemodulator::receive(span<const cf32> window,
 
     const std::size_t length = window.size() / antennas, width = d_format.width();
     heard.grid.resize(antennas * d_format.cells());
-    heard.values.clear();
-    heard.response.clear();
+    heard.values.resize(antennas * d_format.data_rows().size() * width);
+    heard.response.resize(antennas * d_format.ports() * width);
+    cf32 *values = heard.values.data(), *responses = heard.response.data();
     for (std::size_t antenna = 0; antenna < antennas; ++antenna) {
         span<const cf32> samples = window.subspan(antenna * length, length);
         if (const cf32 dc = heard.sounding.dc[antenna]; dc != cf32{}) {
@@ -54,12 +55,11 @@ const SlotReception& SlotDemodulator::receive(span<const cf32> window,
         const span<cf32> grid(&heard.grid[antenna * d_format.cells()], d_format.cells());
         demodulate(grid, samples);
         for (const std::size_t row : d_format.data_rows()) {
-            const span<cf32> values = grid.subspan(row * width, width);
-            heard.values.insert(heard.values.end(), values.begin(), values.end());
+            values = std::copy_n(&grid[row * width], width, values);
         }
-        const cf32* responses = heard.sounding.response_of(antenna, 0).data();
-        heard.response.insert(
-            heard.response.end(), responses, responses + d_format.ports() * width);
+        responses = std::copy_n(heard.sounding.response_of(antenna, 0).data(),
+                                d_format.ports() * width,
+                                responses);
     }
     heard.tracks.resize(antennas * d_format.ports() * d_format.data_rows().size());
     heard.offset.resize(d_format.ports());

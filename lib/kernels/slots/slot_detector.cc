@@ -50,7 +50,7 @@ void SlotDetector::detect(span<cf32> symbols,
 void SlotDetector::stack(span<const SlotRows> slots, const MatrixField& field)
 {
     const std::size_t width = field.subcarriers, rows = field.segments;
-    d_values.clear();
+    d_values.resize(field.rows * field.cells());
     d_channel.resize(field.size());
     d_covariance.assign(field.rows * field.rows, 0);
     cf32* channel = d_channel.data();
@@ -62,7 +62,8 @@ void SlotDetector::stack(span<const SlotRows> slots, const MatrixField& field)
                     slot.tracks.size() == paths * rows &&
                     slot.covariance.size() == slot.antennas * slot.antennas,
                 "the rows and their channel do not fit the slot");
-        d_values.insert(d_values.end(), slot.values.begin(), slot.values.end());
+        std::copy(
+            slot.values.begin(), slot.values.end(), &d_values[first * field.cells()]);
         for (std::size_t row = 0; row < paths * rows; ++row) {
             const cf32 *response = &slot.response[row / rows * width],
                        track = slot.tracks[row];

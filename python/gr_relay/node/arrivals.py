@@ -18,12 +18,14 @@ class ControlArrivals:
     def __init__(self) -> None:
         self._frames: deque[Pdu] = deque()
         self.heard_until = -1
+        self.released = 0
 
     def add(self, frame: Pdu) -> None:
         self._frames.append(frame)
 
     def release(self, horizon: int) -> Iterator[Pdu]:
         while self._frames and self._frames[0].meta["end"] <= horizon:
+            self.released += 1
             yield self._frames.popleft()
 
 

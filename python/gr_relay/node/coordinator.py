@@ -47,6 +47,7 @@ class Coordinator:
         self._entries: Iterator[Entry] = iter(())
         self._entry: Entry | None = None
         self._jumps = 0
+        self._seen: object = None
         self._epoch: int | None = None
         self._leaves_at: int | None = None
         self.io = SlotIo(plan, self._station, plane.timebase, publish)
@@ -129,8 +130,7 @@ class Coordinator:
             self._replan()
         entry = self._entry
         group = entry.group if entry else 0
-        self._traffic.exchange(self._plane, group)
-        if self._should_leave(group):
+        if self._has_news(entry) and self._should_leave(group):
             longest = max(self._plan.timetable.group_samples, self._spacing.turnaround)
             self._leaves_at = self.due + longest
             self.due = self._leaves_at + 2 * self._spacing.turnaround
@@ -156,7 +156,13 @@ class Coordinator:
         self._entries = self._plan.timetable.entries(self._name, earliest)
         self._entry = None
 
+    def _has_news(self, entry: Entry | None) -> bool:
+        """Flows move on only by control frames, so between those the slots need not ask."""
+        seen, self._seen = self._seen, (entry and entry.group, self.control.released)
+        return entry is None or entry.slot is None or seen != self._seen
+
     def _should_leave(self, group: int) -> bool:
+        self._traffic.exchange(self._plane, group)
         try:
             return self._supervisor.may_leave(self.due, group)
         except StalledError as error:

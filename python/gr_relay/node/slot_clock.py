@@ -16,7 +16,6 @@ from gr_relay.phy.pdu import Pdu
 from gr_relay.support import parameters
 from gr_relay.support.errors import RunError
 
-_OUTPUTS = ("control_out", "data_out", "windows", "promises", "packets_out")
 _NEVER = (1 << 62, 0, 1 << 62)
 
 
@@ -46,8 +45,7 @@ class slot_clock(slot_timer):
         self._node = node
         self._coordinator = node.coordinator
         self._promised = 0
-        self._ports = {name: pmt.intern(name) for name in _OUTPUTS}
-        node.publish = lambda port, pdu: self.message_port_pub(self._ports[port], pdu.to_pmt())
+        node.publish = lambda port, pdu: self.publish(port, pdu.meta, pdu.data)
         if flowgraph is not None:  # not from a block's own thread, which stop() interrupts
             node.on_end.append(threading.Thread(target=flowgraph.stop, daemon=True).start)
         announce_waiting(node)
@@ -79,25 +77,19 @@ class slot_clock(slot_timer):
                     callback(self, "data_in")
                 coordinator.start(origin)
             coordinator.control.heard_until = heard_until
-            for frame in frames:
-                coordinator.control.add(Pdu.from_pmt(frame))
-            for window in windows:
-                coordinator.windows.add(_answer_in(window))
+            for meta, data in frames:
+                coordinator.control.add(Pdu(data, meta))
+            for meta, data in windows:
+                if "window" not in meta:
+                    raise RunError("a block in the receive chain dropped the metadata; pass it on")
+                coordinator.windows.add(Pdu(data, meta))
             coordinator.advance()
         except Exception as error:
             node.end(error)
             return _NEVER
         if coordinator.due > self._promised:
             self._promised = coordinator.due
-            counts = pmt.from_uint64(coordinator.due), pmt.from_uint64(coordinator.io.bursts)
-            self.message_port_pub(self._ports["promises"], pmt.cons(*counts))
+            self.promise(coordinator.due, coordinator.io.bursts)
         if coordinator.has_left:
             node.end(coordinator.stalled)
         return coordinator.alarm()
-
-
-def _answer_in(message: Any) -> Pdu:
-    answer = Pdu.from_pmt(message)
-    if "window" not in answer.meta:
-        raise RunError("a block in the receive chain dropped the metadata; pass it on")
-    return answer

@@ -63,7 +63,7 @@ class Transfer:
     def progress(self, plane: ControlPlane, group: int) -> Hashable | None:
         if not all(ack.state for ack in plane.acks):
             return None
-        if all(ack.state & (FlowState.ENDLESS | FlowState.COMPLETE) for ack in plane.acks):
+        if all(ack.state >= FlowState.COMPLETE for ack in plane.acks):  # or endless
             return group  # datagrams may pause for as long as they like
         files = [ack for ack in plane.acks if FlowState.ENDLESS not in ack.state]
         return tuple((ack.session, ack.base, ack.bitmap) for ack in files)

@@ -117,6 +117,7 @@ def _digest(file_names: frozenset[str]) -> str:
     files = set(map(Path, file_names))
     files.discard(Path(Simulation.run.__code__.co_filename))
     for folder in {file.parent for file in files if file.with_name("__init__.py").exists()}:
+        files.update((folder.parent if folder.name == "simulation" else folder).glob("*.py"))
         files.update(folder.glob("*.py"))
     sources = sorted(file.read_bytes() for file in files if file.is_file())
     return hashlib.sha256(b"".join(sources)).hexdigest()[:16]

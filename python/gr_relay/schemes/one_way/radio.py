@@ -11,7 +11,8 @@ from gr_relay.channel.profiles import delay_profile
 from gr_relay.phy.framing.format import FrameFormat
 from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
 from gr_relay.schemes.api.role import Role, Seat, Stage, Turn
-from gr_relay.schemes.api.setup import Setup
+from gr_relay.schemes.api.setup import Setup, refuse
+from gr_relay.schemes.one_way.processing import frame_format
 from gr_relay.schemes.one_way.settings import OneWaySettings
 from gr_relay.schemes.roles.frames import FrameForwarder, FrameReceiver, FrameSender, expected_frame
 from gr_relay.support.errors import InputError
@@ -23,12 +24,7 @@ FLOW = Flow(SOURCE, DESTINATION)
 def network(scenario: Setup) -> Network:
     settings: OneWaySettings = scenario.settings
     _refuse_what_radios_cannot_do(scenario)
-    frames = FrameFormat(
-        waveform=settings.waveform,
-        fft_size=settings.subcarriers,
-        used=settings.used,
-        cyclic_prefix=settings.cyclic_prefix,
-    )
+    frames = frame_format(settings)
     samples = frames.burst_samples(scenario.frame.bytes, settings.modulation, scenario.frame.code)
 
     def link(sender: str, receiver: str, gain: float) -> Link:
@@ -62,21 +58,14 @@ def network(scenario: Setup) -> Network:
 
 def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
     settings: OneWaySettings = scenario.settings
-    if settings.duplex == "full" and settings.relay != "none":
-        raise InputError(
-            "duplex=full is for `simulate`: a radio cannot hear while it sends on the same band. "
-            "Use duplex=half."
-        )
-    if settings.relay == "none" and settings.direct_channel == "cascade":
-        raise InputError(
-            "direct_channel=cascade is for `simulate`: a link on the air fades once. "
-            "Use direct_channel=single."
-        )
-    if 2 * settings.timing_offset > scenario.frame.guard // 2:
-        raise InputError(
-            f"on radios, timing_offset={settings.timing_offset} needs frame.guard to be at least "
-            f"{4 * settings.timing_offset}"
-        )
+    direct, offset = settings.relay == "none", settings.timing_offset
+    refuse({
+        "duplex=full is for `simulate`: a radio cannot hear while it sends on the same band. "
+        "Use duplex=half.": settings.duplex == "full" and not direct,
+        "direct_channel=cascade is for `simulate`: a link on the air fades once. "
+        "Use direct_channel=single.": direct and settings.direct_channel == "cascade",
+        f"on radios, timing_offset={offset} needs frame.guard to be at least {4 * offset}": 2 * offset > scenario.frame.guard // 2,
+    })
 
 
 def role(seat: Seat) -> Role:

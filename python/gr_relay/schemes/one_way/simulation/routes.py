@@ -9,7 +9,7 @@ import numpy as np
 
 from gr_relay.channel.fading import Samples, add_noise, convolve, draw_taps
 from gr_relay.channel.profiles import delay_profile
-from gr_relay.phy.framing.frames import af_gain
+from gr_relay.schemes.one_way.processing import relay_gain
 from gr_relay.schemes.one_way.settings import SUBCARRIER_SPACING, OneWaySettings
 
 
@@ -76,7 +76,5 @@ class Channels:
         overheard = (Route(direct, noise),) if settings.direct_link else ()
         if settings.relay == "df":
             return [(to_relay,), (Route(second, second_noise), *overheard)]
-        energy = np.sum(abs(first) ** 2, axis=1, keepdims=True)
-        heard = energy if settings.relay_gain == "variable" else np.ones_like(energy)
-        gain = af_gain(heard, first_noise).astype(np.float32)
+        gain = relay_gain(settings, first, first_noise)
         return [(Route(gain * second, second_noise, to_relay), *overheard)]

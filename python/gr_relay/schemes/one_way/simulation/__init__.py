@@ -21,11 +21,12 @@ from gr_relay.schemes.api.simulation import (
     Simulation,
     random_labels,
 )
-from gr_relay.schemes.one_way.modem import Modem
+from gr_relay.schemes.one_way.simulation.modem import Modem
+from gr_relay.schemes.one_way.processing import regenerate
 from gr_relay.schemes.one_way.paper import reproduce
-from gr_relay.schemes.one_way.routes import Channels, Hop
+from gr_relay.schemes.one_way.simulation.routes import Channels, Hop
 from gr_relay.schemes.one_way.settings import OneWaySettings
-from gr_relay.schemes.one_way.sndr import AnalyticSndr, measured_sndr
+from gr_relay.schemes.one_way.simulation.sndr import AnalyticSndr, measured_sndr
 from gr_relay.schemes.one_way.theory import closed_forms
 
 _OVERLAPPING_SYMBOLS = 8
@@ -56,10 +57,12 @@ class OneWaySimulation(Simulation):
     def run(self, rng: np.random.Generator, trials: int, snr_db: float) -> Outcomes:
         hops, constellation = self._channels.draw(rng, trials, snr_db), self._constellation
         bits = constellation.bits_per_symbol
-        decided = sent = random_labels(rng, (trials, self.symbols, self.settings.used), bits)
-        for hop, stages in zip(hops, self._stages, strict=True):
-            estimates = self._modem.send(rng, constellation.map(decided), hop, stages)
-            decided = constellation.slice(estimates)
+        sent = random_labels(rng, (trials, self.symbols, self.settings.used), bits)
+        estimates = self._modem.send(rng, constellation.map(sent), hops[0], self._stages[0])
+        if len(hops) > 1:
+            forwarded = regenerate(constellation, estimates)
+            estimates = self._modem.send(rng, forwarded, hops[1], self._stages[1])
+        decided = constellation.slice(estimates)
         wrong_bits, wrong = Errors.in_bits(sent, decided, bits), Errors.between(sent, decided)
         if self._channels.fades:
             return {BER: wrong_bits, SER: wrong}

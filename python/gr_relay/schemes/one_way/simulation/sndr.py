@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from gr_relay.phy.coding.constellation import Constellation
 from gr_relay.phy.waveforms.waveform import Fbmc, Scfdma, Values
 from gr_relay.schemes.api.error_rates import Reals
-from gr_relay.schemes.one_way.modem import Modem
-from gr_relay.schemes.one_way.routes import Hop, Route
+from gr_relay.schemes.one_way.simulation.modem import Modem
+from gr_relay.schemes.one_way.simulation.routes import Hop, Route
 
 _NEIGHBOURS = 4
 """Subcarriers on each side whose leakage is counted. Those beyond add about -90 dB."""

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from gr_relay.phy.waveforms import equalizer
-from gr_relay.phy.waveforms.waveform import Fbmc, Ofdm, Scfdma, Values, Waveform
+from gr_relay.phy.waveforms.waveform import Fbmc, Values, make_waveform
 from gr_relay.schemes.api.error_rates import Reals
-from gr_relay.schemes.one_way.routes import Hop, Route, wrap
+from gr_relay.schemes.one_way.simulation.routes import Hop, Route, wrap
 from gr_relay.schemes.one_way.settings import OneWaySettings
 
 _SNR_RANGE = (1e-30, 1e30)  # keeps the weights finite in single precision
@@ -18,12 +18,7 @@ class Modem:
     and a frame as long as the overlap of its symbols behaves as an endless stream does."""
 
     def __init__(self, settings: OneWaySettings) -> None:
-        size, used, prefix = settings.subcarriers, settings.used, settings.cyclic_prefix
-        self.waveform: Waveform
-        if settings.waveform == "fbmc":
-            self.waveform = Fbmc(size, used)
-        else:
-            self.waveform = (Ofdm if settings.waveform == "ofdm" else Scfdma)(size, used, prefix)
+        self.waveform = make_waveform(settings.waveform, settings.subcarriers, settings.used, settings.cyclic_prefix)
         self._mmse = settings.equalizer == "mmse"
         self._symbol_samples = self.waveform.burst_samples(2) - self.waveform.burst_samples(1)
 
