@@ -14,6 +14,7 @@ from gr_relay.schemes.roles import Terminal, XorForwarder, pair_flows
 from gr_relay.support.settings import Settings
 
 TERMINALS = ("a", "b")
+HALF_POWER = {"data_gain": 0.5**0.5, "training_gain": 0.5**0.5}  # on each of two antennas
 
 
 class BeamSettings(Settings):
@@ -65,14 +66,18 @@ def role(seat):
             relay.slot_detector(up.layout, last_slot="b"),
             relay.packet_decoder(up.codec, senders=2),
         ]
-        send = [relay.xor_encoder(), relay.packet_encoder(down.codec), relay.slot_modulator(down.layout)]
+        send = [
+            relay.xor_encoder(),
+            relay.packet_encoder(down.codec),
+            relay.slot_modulator(down.layout),
+        ]
         return XorForwarder(seat, {TERMINALS: hear, "broadcast": send})
     side = TERMINALS.index(seat.name)
     send = [
         relay.packet_encoder(up.codec, side),
         relay.channel_predictor(feedback.layout, side, "shape"),
         relay.phase_precoder(),
-        relay.slot_modulator(up.layout, side, antennas=2, sounded=2 * side),
+        relay.slot_modulator(up.layout, side, antennas=2, sounded=2 * side, **HALF_POWER),
     ]
     hear = [
         relay.slot_demodulator(down.layout),

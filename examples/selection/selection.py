@@ -3,18 +3,18 @@
 from typing import Literal
 
 import numpy as np
-from gr_relay.phy.framing.format import FrameFormat
-from gr_relay.phy.coding.packet import PacketCodec
-from gr_relay.schemes.roles.frames import FrameReceiver, FrameSender, expected_frame
-from gr_relay.schemes.api.role import RoundMemory
-from gr_relay.schemes.api.simulation import BER, PER, Errors, Simulation
-from gr_relay.support.settings import Settings
 from pydantic import Field
 
 import gr_relay
 from gr_relay.channel.fading import add_noise, draw_taps
 from gr_relay.channel.profiles import delay_profile
+from gr_relay.phy.coding.packet import PacketCodec
+from gr_relay.phy.framing.format import FrameFormat
 from gr_relay.schemes import Flow, Link, Network, Scheme, Slot, Station
+from gr_relay.schemes.api.role import RoundMemory
+from gr_relay.schemes.api.simulation import BER, PER, Errors, Simulation
+from gr_relay.schemes.roles.frames import FrameReceiver, FrameSender, expected_frame
+from gr_relay.support.settings import Settings
 
 FLOW = Flow("source", "destination")
 FADING = delay_profile("rayleigh")

@@ -131,6 +131,19 @@ std::size_t product_vectors(cf64& sum, span<const cf32> a, const cf32* b)
     const std::size_t width = hn::Lanes(d) / 2;
     Vector straight = hn::Zero(d), crossed = hn::Zero(d);
     std::size_t i = 0;
+    if (a.size() >= 16 * width) { // two more sums hide the latency of the additions
+        Vector straight_odd = straight, crossed_odd = crossed;
+        for (; i + 2 * width <= a.size(); i += 2 * width) {
+            const Vector x = load(&a[i]), y = load(b + i);
+            const Vector next_x = load(&a[i + width]), next_y = load(b + i + width);
+            straight = hn::MulAdd(x, y, straight);
+            crossed = hn::MulAdd(x, hn::Reverse2(d, y), crossed);
+            straight_odd = hn::MulAdd(next_x, next_y, straight_odd);
+            crossed_odd = hn::MulAdd(next_x, hn::Reverse2(d, next_y), crossed_odd);
+        }
+        straight = hn::Add(straight, straight_odd);
+        crossed = hn::Add(crossed, crossed_odd);
+    }
     for (; i + width <= a.size(); i += width) {
         straight = hn::MulAdd(load(&a[i]), load(b + i), straight);
         crossed = hn::MulAdd(load(&a[i]), hn::Reverse2(d, load(b + i)), crossed);

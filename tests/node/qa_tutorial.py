@@ -7,8 +7,8 @@ import pytest
 from scipy.integrate import trapezoid
 from scipy.special import erfc
 
-from network_runs import command, counters, measure, transfer
 from example_runs import carry
+from network_runs import command, counters, measure, transfer
 
 ROOT = Path(__file__).parents[2]
 SCHEME = ROOT / "examples" / "selection" / "selection.py"

@@ -12,10 +12,10 @@ from gr_relay.cli.main import main
 from gr_relay.phy.coding.constellation import Constellation
 from gr_relay.schemes.api.error_rates import Snr, bit_error_rate, confusion, symbol_error_rate
 from gr_relay.schemes.api.simulation import BER, random_labels
-from gr_relay.schemes.one_way.simulation.modem import Modem
-from gr_relay.schemes.one_way.simulation.routes import Channels
 from gr_relay.schemes.one_way.settings import OneWaySettings
 from gr_relay.schemes.one_way.simulation import OneWaySimulation
+from gr_relay.schemes.one_way.simulation.modem import Modem
+from gr_relay.schemes.one_way.simulation.routes import Channels
 from gr_relay.schemes.one_way.simulation.sndr import AnalyticSndr, measured_sndr
 from gr_relay.sim.lab import settings_from
 from gr_relay.support.errors import InputError

@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from waveform_twins import assert_close, gaussian
@@ -57,3 +61,20 @@ def test_bits_do_not_depend_on_how_many_half_symbols_are_asked_for(bank, target)
     with vector_target(target):
         few, many = (bank.analyze(samples, half_symbols=count) for count in (7, 16))
     np.testing.assert_array_equal(few, many[:7])
+
+
+def targets_with(value):
+    program = "import gr_relay.support.vector_targets as v; print(v.active_vector_target(), *v.vector_targets())"
+    variables = os.environ | {"GR_RELAY_VECTOR_TARGET": value}
+    done = subprocess.run([sys.executable, "-c", program], env=variables, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.split(), done.stderr
+
+
+def test_the_environment_names_the_widest_target():
+    (_, *known), _ = targets_with("")
+    for place in {0, len(known) // 2, len(known) - 1}:
+        assert targets_with(known[place].lower()) == ([known[place], *known[place:]], "")
+    found, warning = targets_with("avx-2")
+    assert found == [known[0], *known]
+    assert "GR_RELAY_VECTOR_TARGET" in warning and known[-1] in warning

@@ -47,8 +47,10 @@ def launch(
             stack.callback(air.stop)
         children: list[Child] = []
         stack.callback(_stop, children)
+        # A recording stores the whole scenario, and a measurement's packets follow from its seed.
+        told = scenario if job.record or job.measure else scenario.for_nodes()
         for name, share in jobs.items():
-            children.append(Child(scenario, name, share, on_log, something_ended.set))
+            children.append(Child(told, name, share, on_log, something_ended.set))
         while not (failure := _first_failure(children, air)) and not _all_exited(children):
             something_ended.wait(REFRESH_SECONDS)
             something_ended.clear()

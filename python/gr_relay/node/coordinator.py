@@ -72,6 +72,12 @@ class Coordinator:
         """The last burst is out, and the air must have taken the last promise to get this far."""
         return self._leaves_at is not None and self.control.heard_until >= self._leaves_at
 
+    @property
+    def seconds_heard(self) -> float:
+        """The master's time up to which the node has taken in what it heard."""
+        horizon = self.due - self._spacing.turnaround
+        return self._plane.timebase.master(horizon) / self._plan.sample_rate
+
     def advance(self) -> None:
         while self.origin is not None and self._leaves_at is None:
             horizon = self.due - self._spacing.turnaround

@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 import traceback
+import weakref
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
@@ -121,16 +122,15 @@ class Node:
                 self.scenario.seed,
                 patience,
             )
-        ends = Ends(self.plan.network, self.name, self.job, self._publish_datagram, self._seconds)
+        node = weakref.proxy(self)  # a role holds its traffic, and must not get to the scenario
+        ends = Ends(
+            self.plan.network,
+            self.name,
+            self.job,
+            lambda flow, datagram: node.publish("packets_out", Pdu.of_bytes(datagram, sender=flow.sender)),
+            lambda: node.coordinator.seconds_heard,
+        )
         return Transfer(self.plan, self.frame.bytes, ends)
-
-    def _publish_datagram(self, flow: Flow, datagram: bytes) -> None:
-        self.publish("packets_out", Pdu.of_bytes(datagram, sender=flow.sender))
-
-    def _seconds(self) -> float:
-        """The master's time up to which this node has taken in what it heard."""
-        horizon = self.coordinator.due - self.plan.timetable.spacing.turnaround
-        return self.plane.timebase.master(horizon) / self.sample_rate
 
     @cached_property
     def role(self) -> Role:
@@ -158,8 +158,9 @@ class Node:
 
     @cached_property
     def coordinator(self) -> Coordinator:
+        node = weakref.proxy(self)
         return Coordinator(
-            self.plan, self.role, self.plane, self.traffic, lambda *sent: self.publish(*sent)
+            self.plan, self.role, self.plane, self.traffic, lambda *sent: node.publish(*sent)
         )
 
     def end(self, error: Exception | None = None) -> None:

@@ -25,7 +25,7 @@ class Probe:
         self._plan = plan
         self._packet_bytes = packet_bytes
         self._packets = packets
-        self._seed = seed
+        self._seeded = hashlib.shake_128(f"{seed} ".encode())  # the air draws from that seed too
         self._patience = patience
         self._first_round = NO_ROUND
         self._rounds_heard = 0
@@ -42,8 +42,9 @@ class Probe:
         return counted * len(self._wrong_bits)
 
     def _known_packet(self, flow: Flow, number: int) -> bytes:
-        key = f"{self._seed} {flow.sender} {flow.receiver} {number}"
-        return hashlib.shake_128(key.encode()).digest(self._packet_bytes)
+        stream = self._seeded.copy()
+        stream.update(f"{flow.sender} {flow.receiver} {number}".encode())
+        return stream.digest(self._packet_bytes)
 
     def take(self, flow: Flow, round: int) -> bytes | None:
         number = round - self._first_round

@@ -133,6 +133,22 @@ class Scenario:
             folder=self.folder,
         )
 
+    def for_nodes(self) -> Scenario:
+        """Return a copy without what only the air may know: its seed, SNR, links and fading."""
+
+        def is_public(key: Key) -> bool:
+            if key[0] == "air":
+                return key[1] in ("address", "key", "mode")
+            return key[0] not in ("seed", "snr_db", "links")
+
+        return Scenario(
+            self.scheme,
+            {key: entry for key, entry in self._sources.items() if is_public(key)},
+            on_air=self.on_air,
+            scheme_file=self.scheme_file,
+            folder=self.folder,
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """Return every value, fit for JSON; `from_dict` makes the same scenario of it."""
         record: dict[str, Any] = {"version": FORMAT_VERSION, "scheme": self.scheme.name}

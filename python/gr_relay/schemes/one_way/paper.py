@@ -14,9 +14,9 @@ import numpy as np
 
 from gr_relay.schemes.api.figures import Claim, Curve, Figure, Lab
 from gr_relay.schemes.api.simulation import BER, RATE, SNDR_DB
+from gr_relay.schemes.one_way.settings import OneWaySettings
 from gr_relay.schemes.one_way.simulation.modem import Modem
 from gr_relay.schemes.one_way.simulation.routes import Channels
-from gr_relay.schemes.one_way.settings import OneWaySettings
 from gr_relay.schemes.one_way.simulation.sndr import AnalyticSndr, measured_sndr
 
 _OFFSET = 4

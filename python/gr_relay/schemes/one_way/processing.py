@@ -12,7 +12,9 @@ from gr_relay.schemes.one_way.settings import OneWaySettings
 
 
 def frame_format(settings: OneWaySettings) -> FrameFormat:
-    return FrameFormat(settings.waveform, settings.subcarriers, settings.used, settings.cyclic_prefix)
+    return FrameFormat(
+        settings.waveform, settings.subcarriers, settings.used, settings.cyclic_prefix
+    )
 
 
 def relay_gain(settings: OneWaySettings, taps: Values, noise: float) -> NDArray[np.float32]:

@@ -8,14 +8,12 @@ from typing import Any
 
 import gr_relay
 from gr_relay.channel.profiles import delay_profile
-from gr_relay.phy.framing.format import FrameFormat
 from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
 from gr_relay.schemes.api.role import Role, Seat, Stage, Turn
 from gr_relay.schemes.api.setup import Setup, refuse
 from gr_relay.schemes.one_way.processing import frame_format
 from gr_relay.schemes.one_way.settings import OneWaySettings
 from gr_relay.schemes.roles.frames import FrameForwarder, FrameReceiver, FrameSender, expected_frame
-from gr_relay.support.errors import InputError
 
 SOURCE, RELAY, DESTINATION = "source", "relay", "destination"
 FLOW = Flow(SOURCE, DESTINATION)
@@ -59,13 +57,17 @@ def network(scenario: Setup) -> Network:
 def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
     settings: OneWaySettings = scenario.settings
     direct, offset = settings.relay == "none", settings.timing_offset
-    refuse({
-        "duplex=full is for `simulate`: a radio cannot hear while it sends on the same band. "
-        "Use duplex=half.": settings.duplex == "full" and not direct,
-        "direct_channel=cascade is for `simulate`: a link on the air fades once. "
-        "Use direct_channel=single.": direct and settings.direct_channel == "cascade",
-        f"on radios, timing_offset={offset} needs frame.guard to be at least {4 * offset}": 2 * offset > scenario.frame.guard // 2,
-    })
+    refuse(
+        {
+            "duplex=full is for `simulate`: a radio cannot hear while it sends on the same band. "
+            "Use duplex=half.": settings.duplex == "full" and not direct,
+            "direct_channel=cascade is for `simulate`: a link on the air fades once. "
+            "Use direct_channel=single.": direct and settings.direct_channel == "cascade",
+            f"on radios, timing_offset={offset} needs frame.guard to be at least {4 * offset}": 2
+            * offset
+            > scenario.frame.guard // 2,
+        }
+    )
 
 
 def role(seat: Seat) -> Role:

@@ -21,11 +21,11 @@ from gr_relay.schemes.api.simulation import (
     Simulation,
     random_labels,
 )
-from gr_relay.schemes.one_way.simulation.modem import Modem
-from gr_relay.schemes.one_way.processing import regenerate
 from gr_relay.schemes.one_way.paper import reproduce
-from gr_relay.schemes.one_way.simulation.routes import Channels, Hop
+from gr_relay.schemes.one_way.processing import regenerate
 from gr_relay.schemes.one_way.settings import OneWaySettings
+from gr_relay.schemes.one_way.simulation.modem import Modem
+from gr_relay.schemes.one_way.simulation.routes import Channels, Hop
 from gr_relay.schemes.one_way.simulation.sndr import AnalyticSndr, measured_sndr
 from gr_relay.schemes.one_way.theory import closed_forms
 

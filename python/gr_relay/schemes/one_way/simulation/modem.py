@@ -7,8 +7,8 @@ import numpy as np
 from gr_relay.phy.waveforms import equalizer
 from gr_relay.phy.waveforms.waveform import Fbmc, Values, make_waveform
 from gr_relay.schemes.api.error_rates import Reals
-from gr_relay.schemes.one_way.simulation.routes import Hop, Route, wrap
 from gr_relay.schemes.one_way.settings import OneWaySettings
+from gr_relay.schemes.one_way.simulation.routes import Hop, Route, wrap
 
 _SNR_RANGE = (1e-30, 1e30)  # keeps the weights finite in single precision
 
@@ -18,7 +18,9 @@ class Modem:
     and a frame as long as the overlap of its symbols behaves as an endless stream does."""
 
     def __init__(self, settings: OneWaySettings) -> None:
-        self.waveform = make_waveform(settings.waveform, settings.subcarriers, settings.used, settings.cyclic_prefix)
+        self.waveform = make_waveform(
+            settings.waveform, settings.subcarriers, settings.used, settings.cyclic_prefix
+        )
         self._mmse = settings.equalizer == "mmse"
         self._symbol_samples = self.waveform.burst_samples(2) - self.waveform.burst_samples(1)
 
