@@ -77,7 +77,7 @@ templates:
         length_tag=${length_tag})
 
 documentation: |-
-  Extends a line through the last 35 ms of reports to the time of a burst. It undoes the node's own timing steps, and starts anew when the master does.
+  Extends a line through the last 35 ms of reports (20 ms for Phase) to the time of a burst. It undoes the node's own timing steps, and starts anew when the master does.
 
   Ahead: from the burst's training to the middle of its data.
   Partner: another sender, whose channel is added as "partner_channel". -1 for none.

@@ -7,6 +7,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr
+from qa_slot_clock import run_to_the_end
 
 import gr_relay
 from gr_relay import Job, Node, NodeFlowgraph, Pdu
@@ -18,7 +19,6 @@ from gr_relay.schemes.registry import built_in_names
 from gr_relay.schemes.roles.tally import Tally
 from gr_relay.support.errors import InputError
 from network_runs import GR_RELAY, processes
-from qa_slot_clock import run_to_the_end
 from waiting import wait_until
 
 
@@ -59,7 +59,11 @@ def test_a_built_in_scheme_has_no_python_in_its_chains(scheme):
     scenario = gr_relay.load_scenario(scheme, on_air=True)
     for name in scenario.network().names:
         role = Node(scenario, name).role
-        chains = [*role.chains().values(), role.receive_chain().values(), role.transmit_chain().values()]
+        chains = [
+            *role.chains().values(),
+            role.receive_chain().values(),
+            role.transmit_chain().values(),
+        ]
         steps = [step for chain in chains for step in chain]
         assert steps
         assert all(is_processor(step.to_basic_block()) for step in steps)
@@ -73,7 +77,9 @@ def test_python_runs_once_for_a_slot_however_many_ticks_there_are(tmp_path, monk
         return wake(clock, *news)
 
     monkeypatch.setattr(slot_clock, "_wake", counted)
-    words = f"radio.turnaround=1ms frame.bytes=4000 air.mode=lockstep air.address=ipc://{tmp_path}/air"
+    words = (
+        f"radio.turnaround=1ms frame.bytes=4000 air.mode=lockstep air.address=ipc://{tmp_path}/air"
+    )
     scenario = gr_relay.load_scenario("one-way", words.split(), on_air=True)
     nodes = [Node(scenario, name, Job(measure=20)) for name in scenario.network().names]
     report = run_to_the_end(Air(scenario), {node.name: NodeFlowgraph(node) for node in nodes})
@@ -106,7 +112,8 @@ def test_a_drawn_chain_replaces_the_schemes_while_it_is_active():
 
 
 @pytest.mark.parametrize(
-    ("slots", "named"), [("sorce", "source"), ("source relay", "either send or listen"), (3, "slots")]
+    ("slots", "named"),
+    [("sorce", "source"), ("source relay", "either send or listen"), (3, "slots")],
 )
 def test_a_chain_of_the_wrong_slots_is_refused(slots, named):
     with pytest.raises(InputError, match=named):
@@ -132,7 +139,9 @@ def test_a_tally_counts_and_averages_by_the_kind_of_key():
     tally.add({"count.sums": True, "mean.age": np.array([2.0, 6.0]), "power.echo_db": 190.0})
     tally.add({"angle.error_deg": np.radians([30, -30]), "other.key": 1, "snr_db": 3})
     assert counters == {"sums": 3}
-    assert tally.means() == pytest.approx({"age": 3, "echo_db": 10 * math.log10(100), "error_deg": 30})
+    assert tally.means() == pytest.approx(
+        {"age": 3, "echo_db": 10 * math.log10(100), "error_deg": 30}
+    )
 
 
 def test_a_node_that_is_started_alone_says_what_it_waits_for(tmp_path):

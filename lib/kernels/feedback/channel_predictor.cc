@@ -9,7 +9,11 @@ namespace gr::relay::kernels {
 namespace {
 
 /// Seconds over which a line is fitted: less is noisier, and more lags the fading.
-constexpr double baseline = 0.035;
+/// One phase is measured over all subcarriers at once, so it needs less.
+double baseline(Prediction prediction)
+{
+    return prediction == Prediction::phase ? 0.02 : 0.035;
+}
 /// Seconds for which a shape's line is followed, and the longest gap that it bridges.
 constexpr double horizon = 0.15;
 
@@ -72,7 +76,8 @@ void ChannelPredictor::update(Report report)
     if (gap > horizon || d_prediction == Prediction::hold) {
         d_history.clear();
     }
-    while (d_history.size() > 1 && d_history[1].report.time <= report.time - baseline) {
+    while (d_history.size() > 1 &&
+           d_history[1].report.time <= report.time - baseline(d_prediction)) {
         d_history.pop_front();
     }
     double phase = 0;

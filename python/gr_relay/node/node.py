@@ -26,7 +26,7 @@ from gr_relay.radio.advice import explain_counters
 from gr_relay.radio.port import RadioPort
 from gr_relay.scenario import Scenario, load_scenario
 from gr_relay.scenario.examples import locate
-from gr_relay.schemes.api.network import Flow, Slot
+from gr_relay.schemes.api.network import Slot
 from gr_relay.schemes.api.role import Chains, Role, Seat
 from gr_relay.support import parameters
 from gr_relay.support.errors import InputError, RelayError, RunError
@@ -127,7 +127,9 @@ class Node:
             self.plan.network,
             self.name,
             self.job,
-            lambda flow, datagram: node.publish("packets_out", Pdu.of_bytes(datagram, sender=flow.sender)),
+            lambda flow, datagram: node.publish(
+                "packets_out", Pdu.of_bytes(datagram, sender=flow.sender)
+            ),
             lambda: node.coordinator.seconds_heard,
         )
         return Transfer(self.plan, self.frame.bytes, ends)

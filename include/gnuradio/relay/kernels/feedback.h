@@ -50,7 +50,7 @@ private:
     std::vector<cf32> d_basis; ///< [taps][U]
 };
 
-/// What a predictor carries forward along a line through the reports of the last 35 ms.
+/// What a predictor carries forward along a line through the latest reports.
 enum class Prediction {
     hold,  ///< nothing: the last report stands
     phase, ///< the common phase, which keeps senders in phase at a relay
