@@ -16,4 +16,13 @@ SCHEME = Scheme(
     network=radio.network,
     role=radio.role,
     radio_defaults={"air.fading": "continuous"},
+    former_stages={
+        "feedback": "report_demodulator",
+        "encoder": "packet_encoder",
+        "modulator": "channel_predictor phase_precoder slot_modulator report_modulator",
+        "receiver": "slot_demodulator channel_report multi_access_relay",
+        "computer": "compute_forward",
+        "detector": "slot_demodulator slot_detector",
+        "decoder": "packet_decoder",
+    },
 )

@@ -1,76 +1,56 @@
-"""The steps that the simulator and the radios share. Leading axes are a batch."""
+"""The slots' layouts, and the relay on arrays."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from gr_relay.phy.antennas.detectors import Detected, Method, detect
-from gr_relay.phy.relaying.compute_forward import ComputeForward
+from gr_relay.bindings.compute_forward import MultiAccessRelay
+from gr_relay.phy.feedback.link import FeedbackLink
+from gr_relay.phy.slots.shared_slot import SharedSlot
 from gr_relay.phy.waveforms.waveform import Values
-from gr_relay.schemes.multi_access.settings import SOURCES
+from gr_relay.schemes.multi_access.settings import SOURCES, MultiAccessSettings
 
-_TINY = np.float32(1e-30)
-_MARGIN_WITH_ENOUGH_ANTENNAS = 10
-"""A destination that could part the sources alone can weigh down a noisy relay, but is misled by a
-wrong sum. There the relay computes only if that is this many times cleaner."""
+_REPORT_TAPS = {"rayleigh": 6, "ped-a": 6, "veh-a": 12}
 
 
-class Equations(NamedTuple):
-    """What the A antennas of the destination heard in one slot."""
+def data_slot(settings: MultiAccessSettings, n_symbols: int, relayed: bool) -> SharedSlot:
+    """Ports 0 and 1 are the sources as they are precoded. Those that align also sound 2 and 3.
 
-    values: Values
-    """``[..., A, N, U]``."""
-    channel: Values
-    """``[..., A, 2, S, U]``, from each source's symbols on."""
-    covariance: NDArray[Any]
-    """``[..., A, A, U]`` or ``[..., A, A, 1]``, of the noise."""
-
-
-def phase_of(values: Values) -> Values:
-    """Return values over their sizes, and 1 for 0."""
-    nudged = values + _TINY
-    return np.asarray(nudged * (1 / abs(nudged)), np.complex64)
-
-
-def aligning_precoder(response: Values) -> Values:
-    """Return conj(H) / |H|, with which a source reaches the relay with a real, positive gain."""
-    return phase_of(response).conj()
-
-
-def decoded_weights(tx_antennas: int) -> NDArray[np.float32]:
-    """Return how a relay spreads decoded sources over its antennas, ``[antennas, 2]``."""
-    spread = np.eye(SOURCES) if tx_antennas == SOURCES else np.ones((1, SOURCES))
-    return (spread / np.sqrt(SOURCES)).astype(np.float32)
-
-
-def computing_beats_amplifying(
-    processor: ComputeForward,
-    gains: NDArray[np.float32],
-    noise: float,
-    destination_antennas: int,
-    leakage: float = 0.0,
-) -> NDArray[np.bool_]:
-    """Compare the mean squared errors with which the two would forward the sum.
-
-    ``gains`` are ``[..., 2, U]``. ``leakage`` is the power that misalignment adds to the noise of
-    a relay that computes; one that amplifies does not suffer it.
+    The relay trains ports 0 and 1 with each source's share of what it sends. So the destination
+    measures its matrix column by column, and need not be told what the relay did.
     """
-    power = (gains**2).sum(-2).mean(-1) + leakage
-    margin = 1 if destination_antennas < SOURCES else _MARGIN_WITH_ENOUGH_ANTENNAS
-    return np.asarray(margin * processor.distortion(gains, noise + leakage) * power <= noise)
+    jumps = relayed and settings.variant == "integer"  # from one subcarrier to the next
+    sounded = SOURCES * settings.aligns
+    return SharedSlot(settings.make_waveform(), SOURCES, n_symbols, sounded=sounded, smooth=not jumps)
 
 
-def solve(slots: Sequence[Equations], method: Method) -> Detected:
-    """Stack the slots' rows, whose noises are independent, and detect both sources."""
-    values = np.concatenate([slot.values for slot in slots], -3)
-    channel = np.concatenate([slot.channel for slot in slots], -4)
-    *batch, _, _, width = np.broadcast_shapes(*(slot.covariance.shape for slot in slots))
-    rows = values.shape[-3]
-    covariance = np.zeros((*batch, rows, rows, width), np.complex64)
-    antennas = rows // len(slots)
-    for index, slot in enumerate(slots):
-        own = slice(index * antennas, (index + 1) * antennas)
-        covariance[..., own, own, :] = slot.covariance
-    return detect(values, channel, method=method, covariance=covariance)
+def feedback_link(settings: MultiAccessSettings) -> FeedbackLink:
+    taps = min(_REPORT_TAPS[settings.channel], settings.active_subcarriers)
+    return FeedbackLink(settings.make_waveform(), SOURCES, taps, settings.relay_rx_antennas)
+
+
+class Forwarded(NamedTuple):
+    symbols: Values
+    """``[T, antennas, S, U]``, where the relay decodes or computes."""
+    weights: Values
+    """``[T, antennas, 2, U]``: each source's share of what is sent."""
+    gain: NDArray[np.float32]
+    """``[T]``: the amplitude for the first antenna's samples where it amplifies, and else 0."""
+
+
+class Relay:
+    """The blocks Multi-Access Relay and Compute and Forward, for T trials of uncoded frames."""
+
+    def __init__(self, settings: MultiAccessSettings, n_bytes: int) -> None:
+        shape = settings.modulation, settings.active_subcarriers, settings.waveform == "fbmc"
+        choices = settings.relay, settings.variant, settings.equalizer
+        antennas = settings.relay_tx_antennas, settings.destination_antennas
+        self._kernel = MultiAccessRelay(n_bytes, *shape, *choices, *antennas)
+
+    def forward(self, rows: ArrayLike, response: Values, power: ArrayLike, noise: float) -> Forwarded:
+        """Take rows ``[T, A, N, U]``, which af does without, and their channel ``[T, A, 2, U]``.
+
+        ``power`` ``[T]`` is that of both sources at the first antenna.
+        """
+        return Forwarded(*self._kernel.forward(rows, response, power, noise))

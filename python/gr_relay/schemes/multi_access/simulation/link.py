@@ -1,14 +1,17 @@
-"""``multi-access`` in the simulator."""
+"""One round in the simulator, where every node knows its channels."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from gr_relay.bindings.compute_forward import phase_precoder
 from gr_relay.channel.fading import draw_taps, frequency_response
 from gr_relay.channel.profiles import delay_profile
-from gr_relay.phy.antennas.detectors import apply_matrices
+from gr_relay.phy.antennas.detectors import Detected, Method, apply_matrices, detect
 from gr_relay.phy.coding.constellation import Constellation
 from gr_relay.phy.coding.packet import PacketCodec
 from gr_relay.phy.waveforms.waveform import Values
@@ -22,10 +25,9 @@ from gr_relay.schemes.api.simulation import (
     Simulation,
     random_labels,
 )
-from gr_relay.schemes.multi_access.media import Channel, Samples, Subcarriers
+from gr_relay.schemes.multi_access.simulation.media import Channel, Samples, Subcarriers
 from gr_relay.schemes.multi_access.paper import reproduce
-from gr_relay.schemes.multi_access.processing import Equations, aligning_precoder, solve
-from gr_relay.schemes.multi_access.relays import Forwarded, Relay
+from gr_relay.schemes.multi_access.processing import Forwarded, Relay
 from gr_relay.schemes.multi_access.settings import SOURCES, MultiAccessSettings
 from gr_relay.schemes.multi_access.theory import zero_forcing_ber
 from gr_relay.support.errors import InputError
@@ -33,6 +35,31 @@ from gr_relay.support.errors import InputError
 FRAME_SYMBOLS = 8
 _SUBCARRIER_SPACING = 15e3
 _CRC_BYTES = 4
+
+
+class Equations(NamedTuple):
+    """What the A antennas of the destination heard in one slot."""
+
+    values: Values
+    """``[T, A, N, U]``."""
+    channel: Values
+    """``[T, A, 2, U]``, from each source's symbols on."""
+    covariance: NDArray[Any]
+    """``[..., A, A, U]`` or ``[..., A, A, 1]``, of the noise."""
+
+
+def solve(slots: Sequence[Equations], method: Method) -> Detected:
+    """Stack the slots' rows, whose noises are independent, and detect both sources."""
+    values = np.concatenate([slot.values for slot in slots], -3)
+    channel = np.concatenate([slot.channel for slot in slots], -3)
+    *batch, _, _, width = np.broadcast_shapes(*(slot.covariance.shape for slot in slots))
+    rows = values.shape[-3]
+    covariance = np.zeros((*batch, rows, rows, width), np.complex64)
+    antennas = rows // len(slots)
+    for index, slot in enumerate(slots):
+        own = slice(index * antennas, (index + 1) * antennas)
+        covariance[..., own, own, :] = slot.covariance
+    return detect(values, channel, method=method, covariance=covariance)
 
 
 class MultiAccessSimulation(Simulation):
@@ -67,7 +94,7 @@ class MultiAccessSimulation(Simulation):
         self._codec = PacketCodec(bits // 8 - _CRC_BYTES, settings.modulation, "none")
         if settings.relay == "hybrid" and not self._codec.n_bytes:
             raise InputError("relay=hybrid needs active_subcarriers=4 or more, to fit a CRC")
-        self._relay = Relay(settings, self._medium, self._codec)
+        self._relay = None if settings.relay == "none" else Relay(settings, self._codec.n_bytes)
 
     def run(self, rng: np.random.Generator, trials: int, snr_db: float) -> Outcomes:
         settings, medium, constellation = self.settings, self._medium, self._constellation
@@ -76,17 +103,25 @@ class MultiAccessSimulation(Simulation):
         rows = medium.rows(symbols)
         precoders = np.ones((1, 1, 1, 1), np.complex64)
         if settings.aligns:
-            precoders = aligning_precoder(to_relay.response[:, :1])
+            precoders = phase_precoder(to_relay.response[:, :1])
             rows = rows * precoders.swapaxes(1, 2)
         sent = medium.send(rows)
 
         overheard = medium.hear(medium.carry(rng, sent, direct))
         white = direct.noise * np.eye(settings.destination_antennas, dtype=np.float32)[..., None]
-        slots = [Equations(overheard, (direct.response * precoders)[..., None, :], white)]
-        if settings.relay != "none":
-            precoded = to_relay._replace(response=to_relay.response * precoders)
-            forwarded = self._relay.forward(medium.carry(rng, sent, to_relay), precoded)
-            slots.append(self._second_slot(rng, forwarded, from_relay, slots[0]))
+        slots = [Equations(overheard, direct.response * precoders, white)]
+        if self._relay:
+            heard = medium.carry(rng, sent, to_relay)
+            forwarded = self._relay.forward(
+                () if settings.relay == "af" else medium.hear(heard),
+                to_relay.response * precoders,
+                (abs(to_relay.taps[:, 0]) ** 2).sum((1, 2)),
+                to_relay.noise,
+            )
+            relayed = medium.hear(medium.carry(rng, self._signal(forwarded, heard), from_relay))
+            covariance = white + _amplified_noise(forwarded.gain**2 * to_relay.noise, from_relay)
+            columns = apply_matrices(from_relay.response, forwarded.weights)
+            slots.append(Equations(relayed, columns, covariance))
 
         decided = constellation.slice(medium.symbols(solve(slots, settings.equalizer).values))
         labels = constellation.slice(symbols)
@@ -132,14 +167,19 @@ class MultiAccessSimulation(Simulation):
         bits = self._constellation.bits_per_symbol
         return self._constellation.map(random_labels(own, (trials, *self._shape), bits))
 
-    def _second_slot(
-        self, rng: np.random.Generator, forwarded: Forwarded, channel: Channel, first: Equations
-    ) -> Equations:
-        values = self._medium.hear(self._medium.carry(rng, forwarded.signal, channel))
-        columns = apply_matrices(channel.response, forwarded.weights)
-        covariance = first.covariance
-        if forwarded.noise.any():
-            hop = channel.response[:, :, :1]
-            amplified = forwarded.noise[:, None, None, None] * hop * hop.swapaxes(1, 2).conj()
-            covariance = covariance + amplified
-        return Equations(values, columns[..., None, :], covariance)
+    def _signal(self, forwarded: Forwarded, heard: Values) -> Values:
+        """Return what the relay sends in each trial."""
+        gain, medium = forwarded.gain, self._medium
+        amplified = gain.reshape(-1, *[1] * (heard.ndim - 1)) * heard[:, :1] if gain.any() else 0
+        if gain.all():
+            return np.asarray(amplified)
+        signal = medium.send(medium.rows(forwarded.symbols))
+        return signal + amplified if gain.any() else signal
+
+
+def _amplified_noise(power: NDArray[np.float32], channel: Channel) -> Values | float:
+    """Return the covariance ``[T, A, A, U]`` at the destination of noise that the relay sends."""
+    if not power.any():
+        return 0.0
+    hop = channel.response[:, :, :1]
+    return np.asarray(power[:, None, None, None] * hop * hop.swapaxes(1, 2).conj())
