@@ -32,12 +32,9 @@ private:
                     all_finite(channel.covariance),
                 "'channel', 'tracks' and the noise must be finite");
         const MultiAccessRelay::Heard heard{
-            channel.antennas,
-            in.values(),
-            channel.response,
-            channel.tracks,
-            channel.covariance,
-            { channel.present[0] != 0, channel.present[1] != 0 },
+            channel.antennas,   in.values(),
+            channel.response,   channel.tracks,
+            channel.covariance, { channel.present[0] != 0, channel.present[1] != 0 },
             std::nullopt,
         };
         const MultiAccessRelay::Forwarded& result = d_kernel.forward(heard);
@@ -69,7 +66,8 @@ private:
                 "amplifying needs the metadata 'heard'; let the Slot Demodulator keep "
                 "the burst");
         const std::vector<cf32> heard = complex_numbers(samples, "heard");
-        require(heard.size() == d_format.samples(), "'heard' must be as long as the slot");
+        require(heard.size() == d_format.samples(),
+                "'heard' must be as long as the slot");
         kernels::vector_ops::scale(
             append(heard.size()).data(), heard.data(), gain, heard.size());
     }

@@ -256,7 +256,8 @@ void MultiAccessRelay::align(const Heard& heard)
         vector_ops::multiply(
             &d_rows[row * width], &heard.values[row * width], back.data(), width);
     }
-    double leakage = std::accumulate(powers.begin(), powers.end(), 0.0) / double(segments);
+    double leakage =
+        std::accumulate(powers.begin(), powers.end(), 0.0) / double(segments);
     d_result.gains.resize(sums.size());
     for (std::size_t i = 0; i < sums.size(); ++i) {
         const double gain = sums[i] / double(segments);

@@ -78,7 +78,14 @@ MultiAccessRelay make_relay(std::size_t bytes,
 {
     using Symbols = MultiAccessRelay::Symbols;
     return MultiAccessRelay({ { bytes, modulation_named(modulation), Code::none },
-                              width, staggered, protocol, variant, equalizer, tx_antennas, destination_antennas, false,
+                              width,
+                              staggered,
+                              protocol,
+                              variant,
+                              equalizer,
+                              tx_antennas,
+                              destination_antennas,
+                              false,
                               protocol == "hybrid" ? Symbols::packets : Symbols::bare });
 }
 
@@ -89,7 +96,8 @@ py::tuple forward(MultiAccessRelay relay,
                   const array<double>& power,
                   float noise)
 {
-    const std::size_t count = batch_size(response, 3), antennas = axis_from_end(response, 3);
+    const std::size_t count = batch_size(response, 3),
+                      antennas = axis_from_end(response, 3);
     const std::size_t width = relay.settings().width, sent = relay.settings().tx_antennas;
     require(std::size_t(power.size()) == count && count > 0 && values.size() % count == 0,
             "each trial needs its values, response and power");
@@ -110,15 +118,25 @@ py::tuple forward(MultiAccessRelay relay,
         const py::gil_scoped_release release;
         std::fill(all_symbols.begin(), all_symbols.end(), 0);
         for (std::size_t i = 0; i < count; ++i) {
-            const auto& result = relay.forward({ antennas, entry(all_values, i, count), entry(responses, i, count), {}, covariance, { true, true }, powers[i] });
-            const auto own_symbols = entry(all_symbols, i, count), own_weights = entry(all_weights, i, count);
+            const auto& result = relay.forward({ antennas,
+                                                 entry(all_values, i, count),
+                                                 entry(responses, i, count),
+                                                 {},
+                                                 covariance,
+                                                 { true, true },
+                                                 powers[i] });
+            const auto own_symbols = entry(all_symbols, i, count),
+                       own_weights = entry(all_weights, i, count);
             all_gains[i] = result.gain;
             if (result.protocol == MultiAccessRelay::Protocol::cof) {
-                relay.computer().compute(own_symbols, shares, result.symbols, result.gains, result.noise);
+                relay.computer().compute(
+                    own_symbols, shares, result.symbols, result.gains, result.noise);
                 std::copy(shares.begin(), shares.end(), own_weights.begin());
             } else {
-                std::copy(result.symbols.begin(), result.symbols.end(), own_symbols.begin());
-                std::copy(result.weights.begin(), result.weights.end(), own_weights.begin());
+                std::copy(
+                    result.symbols.begin(), result.symbols.end(), own_symbols.begin());
+                std::copy(
+                    result.weights.begin(), result.weights.end(), own_weights.begin());
             }
         }
     }

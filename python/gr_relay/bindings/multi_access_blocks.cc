@@ -18,9 +18,24 @@ PYBIND11_MODULE(multi_access_blocks, module)
                                      "A channel to the precoder that undoes its phase.",
                                      "enabled"_a = true)
         .setter("enabled", &phase_precoder::set_enabled);
-    step_class<multi_access_relay, kernels::SlotFormat, kernels::PacketFormat, string, string, string, int, int, bool>(
-        module, "multi_access_relay", "Two sources' rows to what their relay forwards.",
-        "slot"_a, "codec"_a, "protocol"_a = "cof", "variant"_a = "nearest-sum", "equalizer"_a = "zf",
-        "tx_antennas"_a = 1, "destination_antennas"_a = 1, "forward_failed"_a = false)
+    step_class<multi_access_relay,
+               kernels::SlotFormat,
+               kernels::PacketFormat,
+               string,
+               string,
+               string,
+               int,
+               int,
+               bool>(module,
+                     "multi_access_relay",
+                     "Two sources' rows to what their relay forwards.",
+                     "slot"_a,
+                     "codec"_a,
+                     "protocol"_a = "cof",
+                     "variant"_a = "nearest-sum",
+                     "equalizer"_a = "zf",
+                     "tx_antennas"_a = 1,
+                     "destination_antennas"_a = 1,
+                     "forward_failed"_a = false)
         .setter("protocol", &multi_access_relay::set_protocol);
 }

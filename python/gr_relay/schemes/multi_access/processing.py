@@ -22,12 +22,15 @@ def data_slot(settings: MultiAccessSettings, n_symbols: int, relayed: bool) -> S
     """
     jumps = relayed and settings.variant == "integer"  # from one subcarrier to the next
     sounded = SOURCES * settings.aligns
-    return SharedSlot(settings.make_waveform(), SOURCES, n_symbols, sounded=sounded, smooth=not jumps)
+    return SharedSlot(
+        settings.make_waveform(), SOURCES, n_symbols, sounded=sounded, smooth=not jumps
+    )
 
 
 def feedback_link(settings: MultiAccessSettings) -> FeedbackLink:
+    """It reports on the relay's first antenna, at which the sources align."""
     taps = min(_REPORT_TAPS[settings.channel], settings.active_subcarriers)
-    return FeedbackLink(settings.make_waveform(), SOURCES, taps, settings.relay_rx_antennas)
+    return FeedbackLink(settings.make_waveform(), SOURCES, taps)
 
 
 class Forwarded(NamedTuple):
@@ -48,7 +51,9 @@ class Relay:
         antennas = settings.relay_tx_antennas, settings.destination_antennas
         self._kernel = MultiAccessRelay(n_bytes, *shape, *choices, *antennas)
 
-    def forward(self, rows: ArrayLike, response: Values, power: ArrayLike, noise: float) -> Forwarded:
+    def forward(
+        self, rows: ArrayLike, response: Values, power: ArrayLike, noise: float
+    ) -> Forwarded:
         """Take rows ``[T, A, N, U]``, which af does without, and their channel ``[T, A, 2, U]``.
 
         ``power`` ``[T]`` is that of both sources at the first antenna.

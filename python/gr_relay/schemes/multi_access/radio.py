@@ -84,7 +84,9 @@ def _destination(seat: Seat) -> Role:
         gr_relay.slot_detector(slots[0].layout, seat.settings.equalizer, slots[-1].name),
         gr_relay.packet_decoder(slots[0].codec, 0, SOURCES),
     )
-    return Destination(seat, {s.name: [gr_relay.slot_demodulator(s.layout), *solving] for s in slots})
+    return Destination(
+        seat, {s.name: [gr_relay.slot_demodulator(s.layout), *solving] for s in slots}
+    )
 
 
 class Destination(Receiver):

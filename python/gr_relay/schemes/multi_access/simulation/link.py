@@ -25,10 +25,10 @@ from gr_relay.schemes.api.simulation import (
     Simulation,
     random_labels,
 )
-from gr_relay.schemes.multi_access.simulation.media import Channel, Samples, Subcarriers
 from gr_relay.schemes.multi_access.paper import reproduce
 from gr_relay.schemes.multi_access.processing import Forwarded, Relay
 from gr_relay.schemes.multi_access.settings import SOURCES, MultiAccessSettings
+from gr_relay.schemes.multi_access.simulation.media import Channel, Samples, Subcarriers
 from gr_relay.schemes.multi_access.theory import zero_forcing_ber
 from gr_relay.support.errors import InputError
 
