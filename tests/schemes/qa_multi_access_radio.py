@@ -1,18 +1,15 @@
-"""The nodes' stages on channels made here, and whole networks on the virtual air."""
+"""The nodes' chains on channels made here, and whole networks on the virtual air."""
 
 import numpy as np
 import pytest
 
 from gr_relay.channel.fading import add_noise
-from gr_relay.phy.framing.settings import FrameSettings
 from gr_relay.phy.pdu import Pdu
-from gr_relay.phy.relaying.compute_forward import ComputeForward
 from gr_relay.scenario import load_scenario
-from gr_relay.schemes.multi_access import stages
-from gr_relay.schemes.multi_access.settings import MultiAccessSettings
-from gr_relay.sim.lab import settings_from
+from gr_relay.schemes.api.role import Seat, Turn
 from gr_relay.support.errors import InputError
 from network_runs import counters, measure, transfer
+from pdu_answers import through
 
 LEAD = 128
 PACKETS = np.random.default_rng(0).integers(256, size=(2, 200), dtype=np.uint8)
@@ -21,45 +18,47 @@ PARALLEL = np.array([[1j, -0.6], [1j, -0.6]])
 DIRECT = 0.8 * np.exp([[0, -0.8j]])
 
 
-def one_round(settings, to_relay=TO_RELAY, direct=DIRECT, idle=(), miss=0, relay_heard=True):
-    """Return the relay's metadata and the destination's answer. `miss` misaligns one source."""
-    settings = MultiAccessSettings.parse(settings_from(settings))
-    layout, rng = (
-        stages.Layout(settings, FrameSettings(bytes=200, code="none")),
-        np.random.default_rng(1),
+def roles_of(settings):
+    scenario = load_scenario("multi-access", settings.split(), on_air=True)
+    network, rate = scenario.network(), scenario.radio.rate
+    seats = (
+        Seat(name, scenario.settings, scenario.frame, network, rate, None) for name in network.names
     )
+    return [scenario.scheme.role(seat) for seat in seats]
 
-    def window(slot, channel, bursts):
-        samples = add_noise(rng, np.pad(channel @ bursts, ((0, 0), (LEAD, LEAD))), 1e-3)
+
+def one_round(settings, to_relay=TO_RELAY, direct=DIRECT, idle=(), miss=0, relay_heard=True):
+    """Return the relay's answer and the destination's. `miss` misaligns one source."""
+    *sources, relay, destination = roles_of(f"{settings} frame.bytes=200 frame.code=none")
+    settings, rng = relay.seat.settings, np.random.default_rng(1)
+    samples = relay.seat.network.slot("sources").samples
+
+    def hear(role, slot, channel, bursts):
+        window = add_noise(rng, np.pad(channel @ bursts, ((0, 0), (LEAD, LEAD))), 1e-3)
         meta = {"slot": slot, "round": 5, "lead": LEAD, "antennas": len(channel)}
-        return Pdu(samples.ravel(), meta)
+        return through(Pdu(window.ravel(), meta), *role.chains()[slot])
 
-    bursts = np.zeros((2, layout.sources.samples), complex)
+    bursts = np.zeros((2, samples), complex)
     for port, told in enumerate(to_relay[0] * [1, np.exp(1j * miss)]):
-        sending = stages.Sending(layout, port)
-        meta = {"response": np.full(72, told)} if settings.aligns else {}
-        packet = PACKETS[port, : 0 if port in idle else None]
-        bursts[port] = sending.modulate(sending.encode(Pdu(packet, meta))).data
+        meta = {"channel": np.full(72, told)} if settings.aligns else {}
+        packet = Pdu(PACKETS[port, : 0 if port in idle else None], meta)
+        burst = through(packet, *sources[port].chains()["sources"]).data
+        bursts[port, : len(burst)] = burst
 
-    relaying, receiving = stages.Relaying(layout), stages.Receiving(layout)
-    result = relaying.receive(window("sources", to_relay[: settings.relay_rx_antennas], bursts))
-    if "gains" in result.meta:
-        processor, meta = ComputeForward(settings.modulation, settings.variant), result.meta
-        sums, weights = processor.compute(result.data.reshape(-1, 72), meta["gains"], meta["noise"])
-        result = result.replace(sums, weights=weights)
-    sent = np.zeros((settings.relay_tx_antennas, layout.relay.samples))
-    if result.meta["forward"] and relay_heard:
-        sent = relaying.modulate(result).data.reshape(sent.shape)
-    receiving.detect(window("sources", direct, bursts))
-    hop = np.array([[0.6 - 0.6j, 0.8j]])[:, : len(sent)]
-    return result.meta, receiving.decode(receiving.detect(window("relay", hop, sent)))
+    result = hear(relay, "sources", to_relay[: settings.relay_rx_antennas], bursts)
+    relay.heard(Turn("sources", 5, 0), result)
+    sent = np.zeros((settings.relay_tx_antennas, samples))
+    if relay_heard and (waiting := relay.send(Turn("relay", 5, 0))):
+        sent = through(waiting, *relay.chains()["relay"]).data.reshape(sent.shape)
+    hear(destination, "sources", direct, bursts)
+    return result, hear(destination, "relay", np.array([[0.6 - 0.6j, 0.8j]])[:, : len(sent)], sent)
 
 
 def delivered(answer):
-    """Which packets are whole; those must be the ones sent."""
-    whole = answer.meta["whole"]
-    np.testing.assert_array_equal(answer.data.reshape(2, -1)[whole], PACKETS[whole])
-    return whole.tolist()
+    """Which packets pass their CRC; those must be the ones sent."""
+    crc_ok = answer.meta["senders_ok"] > 0
+    np.testing.assert_array_equal(answer.data.reshape(2, -1)[crc_ok], PACKETS[crc_ok])
+    return crc_ok.tolist()
 
 
 @pytest.mark.parametrize("waveform", ["fbmc", "ofdm"])
@@ -77,10 +76,10 @@ def test_one_antenna_gets_both_packets_only_through_the_relay(waveform, relay):
 @pytest.mark.parametrize("relay", ["af", "df", "cof", "hybrid"])
 def test_idle_sources(relay):
     answer = one_round(f"relay={relay}", idle=[0], direct=0 * DIRECT)[1]
-    assert delivered(answer) == answer.meta["present"].tolist() == [False, True]
-    meta, answer = one_round(f"relay={relay}", idle=[0, 1])
-    assert not meta["forward"]
-    assert "whole" not in answer.meta
+    assert delivered(answer) == answer.meta["senders_detected"].tolist() == [False, True]
+    result, answer = one_round(f"relay={relay}", idle=[0, 1])
+    assert result.data.size == 0
+    assert "senders_ok" not in answer.meta
 
 
 @pytest.mark.parametrize(
@@ -88,9 +87,9 @@ def test_idle_sources(relay):
     [(TO_RELAY, 0, "df"), (PARALLEL, 0, "cof"), (PARALLEL, 1, "af")],
 )
 def test_the_hybrid_chooses_by_crcs_and_alignment(to_relay, miss, protocol):
-    meta, answer = one_round("relay=hybrid", to_relay, miss=miss)
-    assert meta["protocol"] == protocol
-    assert meta["phases"] == pytest.approx([0, -miss], abs=0.02)
+    result, answer = one_round("relay=hybrid", to_relay, miss=miss)
+    assert result.meta["protocol"] == protocol
+    assert result.meta["angle.alignment_error_deg"] == pytest.approx([0, -miss], abs=0.02)
     assert delivered(answer) == [True, True]
 
 
@@ -103,18 +102,18 @@ def test_a_strong_source_is_not_taken_for_the_weak_one(relay):
 
 
 def test_a_decoding_relay_keeps_what_fails_its_crc():
-    meta, _ = one_round("relay=df", PARALLEL)
-    assert (meta["stage"], meta["forward"]) == ("payload", False)
+    result, _ = one_round("relay=df", PARALLEL)
+    assert (result.meta["stage"], result.data.size) == ("payload", 0)
 
 
 @pytest.mark.parametrize("relay", ["af", "df", "cof", "hybrid"])
 @pytest.mark.parametrize("fill", [0, np.nan])
 def test_any_window_is_answered(relay, fill):
-    layout = stages.Layout(MultiAccessSettings(relay=relay), FrameSettings(bytes=16))
+    *_, middle, destination = roles_of(f"relay={relay} frame.bytes=16")
     meta = {"slot": "relay", "round": 0, "lead": LEAD, "antennas": 2}
     window = Pdu(np.full(6000, fill, np.complex64), meta)
-    for stage in (stages.Relaying(layout).receive, stages.Receiving(layout).detect):
-        assert stage(window).meta["stage"] == "detection"
+    for chain in (middle.chains()["sources"], destination.chains()["relay"]):
+        assert through(window, *chain).meta["stage"] == "detection"
 
 
 @pytest.mark.parametrize("setting", ["relay_noise=off", "csi=perfect"])
@@ -131,6 +130,7 @@ SIZES = [(20_000, 9_000), pytest.param((100_000, 100_001), marks=pytest.mark.acc
 def test_two_different_files_arrive_whole(tmp_path, relay, sizes):
     report = transfer(tmp_path, "multi-access", f"relay={relay}", sizes)
     assert counters(report, "relay")["frames_" + relay.replace("hybrid", "df")] >= sizes[0] // 1200
+    assert counters(report, "destination")["frames_solved"] >= sum(sizes) // 1200
     assert ("alignment_error_deg" in counters(report, "relay")) == (relay in ("cof", "hybrid"))
 
 
