@@ -6,12 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gr_relay.bindings.compute_forward import MultiAccessRelay
-from gr_relay.phy.feedback.link import FeedbackLink
 from gr_relay.phy.slots.shared_slot import SharedSlot
 from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.schemes.multi_access.settings import SOURCES, MultiAccessSettings
-
-_REPORT_TAPS = {"rayleigh": 6, "ped-a": 6, "veh-a": 12}
 
 
 def data_slot(settings: MultiAccessSettings, n_symbols: int, relayed: bool) -> SharedSlot:
@@ -25,12 +22,6 @@ def data_slot(settings: MultiAccessSettings, n_symbols: int, relayed: bool) -> S
     return SharedSlot(
         settings.make_waveform(), SOURCES, n_symbols, sounded=sounded, smooth=not jumps
     )
-
-
-def feedback_link(settings: MultiAccessSettings) -> FeedbackLink:
-    """It reports on the relay's first antenna, at which the sources align."""
-    taps = min(_REPORT_TAPS[settings.channel], settings.active_subcarriers)
-    return FeedbackLink(settings.make_waveform(), SOURCES, taps)
 
 
 class Forwarded(NamedTuple):

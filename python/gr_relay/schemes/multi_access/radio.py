@@ -8,7 +8,7 @@ from gr_relay.phy.pdu import Pdu
 from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
 from gr_relay.schemes.api.role import Role, Seat, Stage, Turn
 from gr_relay.schemes.api.setup import Setup, refuse
-from gr_relay.schemes.multi_access.processing import data_slot, feedback_link
+from gr_relay.schemes.multi_access.processing import data_slot
 from gr_relay.schemes.multi_access.settings import SOURCES, MultiAccessSettings
 from gr_relay.schemes.roles.stock import Forwarder, Receiver, Sender
 
@@ -37,7 +37,7 @@ def network(scenario: Setup) -> Network:
         for listener in slot.listeners
     )
     if settings.aligns:
-        slots.append(Slot.feedback("feedback", feedback_link(settings), RELAY, SOURCE_NAMES))
+        slots.append(Slot.feedback("feedback", settings.make_feedback_link(), RELAY, SOURCE_NAMES))
     frames = FrameFormat(
         settings.waveform, settings.subcarriers, settings.active_subcarriers, settings.cyclic_prefix
     )

@@ -6,11 +6,13 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from gr_relay.phy.feedback.link import FeedbackLink
 from gr_relay.phy.relaying.compute_forward import Variant
 from gr_relay.phy.waveforms.waveform import Fbmc, Ofdm
 from gr_relay.support.settings import Settings, Switch
 
 SOURCES = 2
+_REPORT_TAPS = {"rayleigh": 6, "ped-a": 6, "veh-a": 12}
 
 
 class MultiAccessSettings(Settings):
@@ -84,3 +86,8 @@ class MultiAccessSettings(Settings):
         if self.waveform == "fbmc":
             return Fbmc(self.subcarriers, self.active_subcarriers)
         return Ofdm(self.subcarriers, self.active_subcarriers, self.cyclic_prefix)
+
+    def make_feedback_link(self) -> FeedbackLink:
+        """It reports on the relay's first antenna, at which the sources align."""
+        taps = min(_REPORT_TAPS[self.channel], self.active_subcarriers)
+        return FeedbackLink(self.make_waveform(), SOURCES, taps)
