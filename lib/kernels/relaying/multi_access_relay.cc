@@ -224,12 +224,13 @@ void MultiAccessRelay::align(const Heard& heard)
     const std::size_t width = d_settings.width;
     const std::size_t segments = heard.tracks.empty() ? 1 : rows();
     const cf32 *first = heard.response.data(), *second = first + width;
-    std::vector<float> sizes(sources * width);
-    std::transform(first, first + sizes.size(), sizes.begin(), [](cf32 gain) {
+    d_sizes.resize(sources * width);
+    std::transform(first, first + d_sizes.size(), d_sizes.begin(), [](cf32 gain) {
         return std::sqrt(power_of(gain));
     });
-    std::vector<cf32> back(width);
-    std::vector<double> sums(sources * width), powers(width);
+    d_back.resize(width);
+    d_sums.assign(sources * width, 0);
+    d_powers.assign(width, 0);
     d_rows.resize(rows() * width);
     for (std::size_t row = 0; row < rows(); ++row) {
         if (row < segments) {
@@ -240,27 +241,27 @@ void MultiAccessRelay::align(const Heard& heard)
             const float second_size = std::sqrt(power_of(second_track));
             for (std::size_t u = 0; u < width; ++u) {
                 const cf32 a = first[u] * first_track, b = second[u] * second_track;
-                const cf32 common =
-                    a * (sizes[u] * first_size) + b * (sizes[width + u] * second_size);
+                const cf32 common = a * (d_sizes[u] * first_size) +
+                                    b * (d_sizes[width + u] * second_size);
                 const cf32 nudged(common.real() + 1e-18F, -common.imag()); // 0 gives 1
-                back[u] = nudged * (1 / std::sqrt(power_of(nudged) + 1e-37F));
+                d_back[u] = nudged * (1 / std::sqrt(power_of(nudged) + 1e-37F));
             }
             for (std::size_t u = 0; u < width; ++u) {
-                const cf64 a = first[u] * first_track * back[u];
-                const cf64 b = second[u] * second_track * back[u];
-                sums[u] += a.real();
-                sums[width + u] += b.real();
-                powers[u] += power_of(a) + power_of(b);
+                const cf64 a = first[u] * first_track * d_back[u];
+                const cf64 b = second[u] * second_track * d_back[u];
+                d_sums[u] += a.real();
+                d_sums[width + u] += b.real();
+                d_powers[u] += power_of(a) + power_of(b);
             }
         }
         vector_ops::multiply(
-            &d_rows[row * width], &heard.values[row * width], back.data(), width);
+            &d_rows[row * width], &heard.values[row * width], d_back.data(), width);
     }
     double leakage =
-        std::accumulate(powers.begin(), powers.end(), 0.0) / double(segments);
-    d_result.gains.resize(sums.size());
-    for (std::size_t i = 0; i < sums.size(); ++i) {
-        const double gain = sums[i] / double(segments);
+        std::accumulate(d_powers.begin(), d_powers.end(), 0.0) / double(segments);
+    d_result.gains.resize(d_sums.size());
+    for (std::size_t i = 0; i < d_sums.size(); ++i) {
+        const double gain = d_sums[i] / double(segments);
         d_result.gains[i] = float(gain);
         leakage -= gain * gain;
     }

@@ -100,6 +100,11 @@ private:
     std::vector<cf32> d_channel, d_filters, d_rows, d_symbols;
     std::vector<float> d_row_sinrs, d_sinrs, d_llrs;
     std::vector<std::uint8_t> d_packet;
+
+    std::vector<cf32> d_back;     ///< [U]: undoes the sources' common phase in a row
+    std::vector<float> d_sizes;   ///< [2][U]: |response|
+    std::vector<double> d_sums;   ///< [2][U]: of the in-phase gains, over the rows
+    std::vector<double> d_powers; ///< [U]: of both channels, over the rows
 };
 
 } // namespace gr::relay::kernels
