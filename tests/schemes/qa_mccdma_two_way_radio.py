@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 
+from example_runs import carry
 from gr_relay import Pdu, load_scenario
 from gr_relay.channel.fading import complex_noise, convolve, frequency_response
 from gr_relay.phy.feedback.reports import Predictor, Report
 from gr_relay.schemes.api.role import Seat, Turn
 from gr_relay.schemes.mccdma_two_way.processing import FFT_SIZE
+from gr_relay.support import paths
 from gr_relay.support.errors import InputError
 from network_runs import counters, measure, transfer
 from pdu_answers import through
@@ -179,3 +181,10 @@ def test_radios_come_within_two_decibels_of_the_simulator():
     same = "pairs=2 subcarriers=4 taps=4"
     better, worse = (estimate(SCHEME, same, snr, "ber", 20_000).value for snr in (16, 13))
     assert better < point["ber"] < worse
+
+
+@pytest.mark.acceptance
+def test_the_flowgraphs_for_an_amplifying_relay_carry_the_files(tmp_path):
+    folder = paths.examples() / SCHEME
+    flowgraphs = {"relay": folder / "relay_af.grc", "user1b": folder / "user_af.grc"}
+    carry(tmp_path, SCHEME, flowgraphs, "relay=af")
