@@ -35,7 +35,7 @@ documentation: |-
   Starts a chain that replaces the scheme's own in these slots. End it with a Chain End of the same node and slots. Every block between them must answer each PDU with one, and keep its metadata.
 
   Node: a Relay Node that runs.
-  Slots: one name, or several that share the chain.
+  Slots: one name, or several that share the chain. With none it stays idle.
   Active: it may change while the node runs, to switch between chains. With none active, the scheme's own runs.
 
   out: where the node listens, each slot's window of samples. Where it sends, what its role gives: a packet, or what it has to forward.

@@ -46,6 +46,6 @@ documentation: |-
   Parts, Part: only one of so many equal parts, such as one sender's.
 
   in: PDUs. Those with nothing to show are skipped.
-  out: Points values for each: thinned out evenly if there are more, and repeated if fewer.
+  out: Points values for each: thinned out evenly if there are more, and repeated if fewer. They come twice, because the stock Vector Sink plots the vector after the one that it is given.
 
 file_format: 1

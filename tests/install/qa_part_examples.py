@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 
+from example_runs import carry
 from gr_relay.support import paths
 from grc_programs import compiled, run_python
 
@@ -127,3 +128,37 @@ print(window.meter.delay(), window.meter.ber())
 def test_the_first_link_works_with_the_blocks_defaults(programs):
     delay, ber = run_python(programs, "-c", FIRST_LINK).splitlines()[-1].split()
     assert (delay, float(ber) < 0.005) == ("0", True)
+
+
+ONE_SLOT = """
+import numpy as np
+from PyQt5 import Qt
+from gnuradio import blocks
+from gr_relay import Pdu
+from shared_slot_link import shared_slot_link
+from waiting import wait_until
+
+application = Qt.QApplication([])
+window, sent, heard = shared_slot_link(), blocks.message_debug(), blocks.message_debug()
+window.msg_connect(window.packet_encoder, "out", sent, "store")
+window.msg_connect(window.slot_detector, "out", heard, "store")
+window.start()
+wait_until(heard.num_messages)
+window.stop()
+window.wait()
+sent, heard = (Pdu.from_pmt(sink.get_message(0)) for sink in (sent, heard))
+report = window.link.report_on(0, heard.meta["report"].tobytes())
+np.savez("slot.npz", errors=heard.data - sent.data, response=report.response.ravel())
+"""
+
+
+def test_a_slot_gives_its_symbols_and_a_report_on_its_channel(programs):
+    run_python(programs, "-c", ONE_SLOT)
+    found = np.load(programs / "slot.npz")
+    assert np.mean(abs(found["errors"]) ** 2) < 0.04
+    gains = abs(1 + 0.5j * np.exp(-2j * np.pi * np.arange(-36, 36) / 128))
+    np.testing.assert_allclose(abs(found["response"]), gains, atol=0.15)
+
+
+def test_a_node_that_is_drawn_part_by_part_relays_a_file(tmp_path):
+    carry(tmp_path, "one-way", {"relay": paths.examples() / "parts" / "node_inside.grc"})

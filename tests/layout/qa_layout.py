@@ -23,7 +23,8 @@ LAYERS = [
     "radio air sim",
     "node",
     "network",
-    "cli __main__",
+    "cli",
+    "__main__",
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
 SCHEMES = [name.replace("-", "_") for name in built_in_names()]

@@ -120,6 +120,12 @@ def test_a_chain_of_the_wrong_slots_is_refused(slots, named):
         gr_relay.chain_start(Node.load("one-way", "relay"), slots)
 
 
+def test_a_chain_of_no_slots_takes_none_from_the_scheme():
+    node = Node.load("one-way", "relay")
+    gr_relay.chain_start(node, ""), gr_relay.chain_end(node, "")
+    assert node.chain_starts == {}
+
+
 def test_the_probe_thins_out_repeats_and_skips():
     graph, probe, sink = gr.top_block(), gr_relay.slot_probe("h", 4, 2, 1), blocks.vector_sink_c()
     graph.connect(probe, sink)
@@ -127,10 +133,10 @@ def test_the_probe_thins_out_repeats_and_skips():
     for count, size in enumerate((16, 6), 1):
         post(probe, "in", Pdu.of_bytes(b"no key").to_pmt())
         post(probe, "in", Pdu.of_bytes(b"", h=np.arange(size, dtype=np.float32)).to_pmt())
-        wait_until(lambda count=count: len(sink.data()) == 4 * count)
+        wait_until(lambda count=count: len(sink.data()) == 8 * count)
     graph.stop()
     graph.wait()
-    assert sink.data() == [8, 10, 12, 14, 3, 4, 5, 3]
+    assert sink.data() == 2 * [8, 10, 12, 14] + 2 * [3, 4, 5, 3]
 
 
 def test_a_tally_counts_and_averages_by_the_kind_of_key():

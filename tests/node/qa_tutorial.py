@@ -7,7 +7,9 @@ import pytest
 from scipy.integrate import trapezoid
 from scipy.special import erfc
 
+import gr_relay
 from example_runs import carry
+from gr_relay.node.plan import Plan
 from network_runs import command, counters, measure, transfer
 
 ROOT = Path(__file__).parents[2]
@@ -72,7 +74,10 @@ def test_the_beams_follow_the_feedback_on_the_air():
 
 def test_the_beams_carry_files_as_commands_and_as_flowgraphs(tmp_path):
     report = transfer(tmp_path, BEAMS, sizes=[9000, 5000], snr_db=20)
-    assert 20 < counters(report, "a")["feedback_age_ms"] < 100
+    plan = Plan.of(gr_relay.load_scenario(str(BEAMS), on_air=True))
+    age = counters(report, "a")["feedback_age_ms"] / 1e3 * plan.sample_rate
+    waited = age - 2 * plan.timetable.spacing.turnaround  # one at each end
+    assert 0 < waited < 2 * plan.timetable.round_samples
     (folder := tmp_path / "drawn").mkdir()
     drawn = {"a": BEAMS.with_name("terminal.grc"), "relay": BEAMS.with_name("relay.grc")}
     carry(folder, "beams", drawn, "snr_db=20", scenario=BEAMS)

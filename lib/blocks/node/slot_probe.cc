@@ -3,6 +3,8 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/relay/node.h>
 
+#include <algorithm>
+
 namespace gr::relay {
 namespace {
 
@@ -17,7 +19,7 @@ public:
           d_parts(checked("parts", parts, 1, 1 << 16)),
           d_part(checked("part", part, 0, parts - 1))
     {
-        set_output_multiple(points);
+        set_output_multiple(2 * points);
         message_port_register_in(pmt::mp("in"));
         set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& pdu) { take(pdu); });
     }
@@ -28,13 +30,15 @@ public:
         if (size == 0) {
             return 0; // an arriving message wakes the scheduler
         }
+        auto* const shown = static_cast<cf32*>(out[0]);
         for (std::size_t point = 0; point < d_points; ++point) {
             const std::size_t place =
                 size > d_points ? point * size / d_points : point % size;
-            static_cast<cf32*>(out[0])[point] = d_values[d_part * size + place];
+            shown[point] = d_values[d_part * size + place];
         }
         d_values.clear();
-        return static_cast<int>(d_points);
+        std::copy_n(shown, d_points, shown + d_points);
+        return static_cast<int>(2 * d_points);
     }
 
 private:

@@ -3,7 +3,7 @@
 import html
 from typing import Any
 
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from gr_relay.bindings.link_blocks import channel_response
 from gr_relay.support.errors import InputError
@@ -41,7 +41,9 @@ class channel_display(gr.hier_block2):
         for sender in range(senders):
             self.plot.set_line_label(sender, f"Sender {sender}")
             self.plot.set_line_width(sender, 2)
-            self.connect((response, sender), (self.plot, sender))
+            # The stock sink plots the vector after the one that it is given.
+            twice = blocks.repeat(subcarriers * gr.sizeof_float, 2)
+            self.connect((response, sender), twice, (self.plot, sender))
 
     def set_range(self, least_db: float, most_db: float) -> None:
         if not least_db < most_db:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from gr_relay.channel.profiles import MAX_PATHS, DelayProfile
+from gr_relay.channel.paths import MAX_PATHS, DelayProfile
 from gr_relay.support.errors import InputError
 from gr_relay.support.quantities import clean
 from gr_relay.support.text_files import read_text

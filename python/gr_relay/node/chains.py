@@ -33,11 +33,11 @@ def own_chains(node: Node) -> Iterator[tuple[Slots, Sequence[Any]]]:
 
 
 def sends_in(node: Node, slots: Slots) -> bool:
-    """Whether a chain of these slots leads to the radio, and not from it."""
+    """Whether a chain of these slots leads to the radio, and not from it. With none it idles."""
     known = [node.slot(name) for name in slots]
-    if known and all(node.name in slot.senders for slot in known):
+    if all(node.name in slot.senders for slot in known):
         return True
-    if known and all(node.name in slot.listeners for slot in known):
+    if all(node.name in slot.listeners for slot in known):
         return False
     raise InputError(
         f"{node.name} must either send or listen in all of a chain's slots, and it does not in "
