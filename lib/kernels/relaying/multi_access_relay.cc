@@ -1,6 +1,7 @@
 #include <gnuradio/relay/kernels/multi_access_relay.h>
 
 #include "kernels/sample_ops.h"
+#include "kernels/slots/steady_segments.h"
 #include "kernels/waveform/vector_ops.h"
 
 #include <gnuradio/relay/kernels/af_relay.h>
@@ -158,22 +159,20 @@ void MultiAccessRelay::decode(const Heard& heard)
 void MultiAccessRelay::detect(const Heard& heard)
 {
     const std::size_t count = d_settings.packet.symbols(), width = d_settings.width;
-    const std::size_t segments = heard.tracks.empty() ? 1 : rows();
+    const std::size_t segments = steady_segments(heard.tracks, rows());
     const MatrixField field{ heard.antennas, sources, segments, width };
-    d_channel.resize(heard.tracks.size() * width);
-    for (std::size_t row = 0; row < heard.tracks.size(); ++row) {
-        const cf32* response = &heard.response[row / segments * width];
-        std::transform(response,
-                       response + width,
-                       &d_channel[row * width],
-                       [track = heard.tracks[row]](cf32 gain) { return gain * track; });
+    span<const cf32> channel = heard.response;
+    if (!heard.tracks.empty()) {
+        d_channel.resize(field.size());
+        channel_in_segments(d_channel.data(), channel, heard.tracks, rows(), segments);
+        channel = d_channel;
     }
     d_filters.resize(field.size());
     d_row_sinrs.resize(sources * field.cells());
     d_rows.resize(sources * rows() * width);
     design_detector(d_filters,
                     d_row_sinrs,
-                    heard.tracks.empty() ? heard.response : span<const cf32>(d_channel),
+                    channel,
                     heard.covariance,
                     field,
                     d_settings.equalizer == "mmse" ? Detector::mmse
