@@ -77,7 +77,7 @@ def test_the_beams_carry_files_as_commands_and_as_flowgraphs(tmp_path):
     plan = Plan.of(gr_relay.load_scenario(str(BEAMS), on_air=True))
     age = counters(report, "a")["feedback_age_ms"] / 1e3 * plan.sample_rate
     waited = age - 2 * plan.timetable.spacing.turnaround  # one at each end
-    assert 0 < waited < 2 * plan.timetable.round_samples
+    assert 0 < waited < 3 * plan.timetable.round_samples  # a round at each end, and the two slots
     (folder := tmp_path / "drawn").mkdir()
     drawn = {"a": BEAMS.with_name("terminal.grc"), "relay": BEAMS.with_name("relay.grc")}
     carry(folder, "beams", drawn, "snr_db=20", scenario=BEAMS)

@@ -9,7 +9,7 @@ from typing import Literal, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gr_relay.schemes.api.simulation import Metric
+from gr_relay.schemes.api.metrics import Metric
 
 Values = NDArray[np.float64]
 
