@@ -29,11 +29,9 @@ parameters:
   default: '72'
   hide: part
 - id: full_duplex
-  label: Relays
+  label: Full Duplex
   dtype: bool
   default: 'False'
-  options: ['False', 'True']
-  option_labels: [Half duplex, Full duplex]
 - id: shift
   label: Shift
   dtype: int
