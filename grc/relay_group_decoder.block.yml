@@ -29,12 +29,34 @@ parameters:
   dtype: real
   default: '12'
   hide: part
+- id: ports
+  label: Ports
+  dtype: enum
+  default: pdu
+  options: [pdu, stream]
+  option_labels: [PDUs, Streams]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: ${ 'part' if ports == 'stream' else 'all' }
 
 inputs:
-- {domain: message, id: in}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
 
 outputs:
-- {domain: message, id: out}
+- domain: stream
+  dtype: float
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
 - ${ group_size in (2, 4) }
@@ -45,14 +67,22 @@ asserts:
 
 templates:
   imports: import gr_relay
-  make: gr_relay.group_decoder(subcarriers=${subcarriers}, group_size=${group_size}, precoding=${precoding}, modulation=${modulation}, limit=${limit})
+  make: |-
+    gr_relay.group_decoder(
+        subcarriers=${subcarriers},
+        group_size=${group_size},
+        precoding=${precoding},
+        modulation=${modulation},
+        limit=${limit},
+        ports='${ports}',
+        length_tag=${length_tag})
   callbacks:
   - set_precoding(${precoding})
   - set_modulation(${modulation})
   - set_limit(${limit})
 
 documentation: |-
-  Undoes the Inter-Block Precoder and the Subcarrier Grouper, for one user or for two that overlap. A sphere decoder gives the result of trying every candidate of each group.
+  Undoes the Inter-Block Precoder and the Subcarrier Grouper, for one user or for two that overlap. It gives the result of trying every candidate of each group.
 
   LLR limit: larger values are cut off. A lower limit is faster, and changes no decision.
 

@@ -14,12 +14,34 @@ parameters:
   default: inter-block
   options: [inter-block, none]
   option_labels: [Inter-Block, None]
+- id: ports
+  label: Ports
+  dtype: enum
+  default: pdu
+  options: [pdu, stream]
+  option_labels: [PDUs, Streams]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: ${ 'part' if ports == 'stream' else 'all' }
 
 inputs:
-- {domain: message, id: in}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
 
 outputs:
-- {domain: message, id: out}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
 - ${ group_size in (2, 4) }
@@ -27,7 +49,12 @@ asserts:
 
 templates:
   imports: import gr_relay
-  make: gr_relay.inter_block_precoder(group_size=${group_size}, precoding=${precoding})
+  make: |-
+    gr_relay.inter_block_precoder(
+        group_size=${group_size},
+        precoding=${precoding},
+        ports='${ports}',
+        length_tag=${length_tag})
   callbacks:
   - set_precoding(${precoding})
 

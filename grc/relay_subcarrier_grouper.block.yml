@@ -12,12 +12,34 @@ parameters:
   label: Group size
   dtype: int
   default: '2'
+- id: ports
+  label: Ports
+  dtype: enum
+  default: pdu
+  options: [pdu, stream]
+  option_labels: [PDUs, Streams]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: ${ 'part' if ports == 'stream' else 'all' }
 
 inputs:
-- {domain: message, id: in}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: in
+  hide: ${ ports != 'pdu' }
 
 outputs:
-- {domain: message, id: out}
+- domain: stream
+  dtype: complex
+  hide: ${ ports != 'stream' }
+- domain: message
+  id: out
+  hide: ${ ports != 'pdu' }
 
 asserts:
 - ${ group_size in (2, 4) }
@@ -25,7 +47,12 @@ asserts:
 
 templates:
   imports: import gr_relay
-  make: gr_relay.subcarrier_grouper(subcarriers=${subcarriers}, group_size=${group_size})
+  make: |-
+    gr_relay.subcarrier_grouper(
+        subcarriers=${subcarriers},
+        group_size=${group_size},
+        ports='${ports}',
+        length_tag=${length_tag})
 
 documentation: |-
   Puts the J values of each group as far apart as N subcarriers allow: group k goes to k, k + N/J, and so on. The lower N/2 are block 1, and the others block 2.

@@ -1,15 +1,15 @@
-"""``coop-ofdma`` on waveforms: its stages through known channels, and whole runs."""
+"""``coop-ofdma`` on waveforms: its chains through known channels, and whole runs."""
 
 import numpy as np
 import pytest
 
 from gr_relay import Pdu, load_scenario
 from gr_relay.channel.fading import add_noise, convolve
-from gr_relay.schemes.coop_ofdma.base_stages import BaseStages
-from gr_relay.schemes.coop_ofdma.layout import Layout
-from gr_relay.schemes.coop_ofdma.user_stages import UserStages
+from gr_relay.schemes.api.role import Seat
+from gr_relay.schemes.coop_ofdma.radio import role
 from gr_relay.support.errors import InputError
 from network_runs import counters, measure, transfer
+from pdu_answers import through
 from reference_values import estimate
 
 LEAD = 128
@@ -25,31 +25,28 @@ def scenario(text=""):
 def one_round(text, taps, snr_db, idle=(), inter_snr_db=40, seed=1):
     """Return the packets, the base station's last PDU, and what the users overheard."""
     rng, chosen = np.random.default_rng(seed), scenario(text)
-    layout, code = Layout(chosen.settings, chosen.frame), chosen.settings.make_code()
-    user, base = UserStages(layout), BaseStages(layout)
+    network = chosen.network()
+    seats = (Seat(n, chosen.settings, chosen.frame, network, 1.92e6, None) for n in network.names)
+    *users, base = (role(seat).chains() for seat in seats)
     packets = rng.integers(256, size=(2, chosen.frame.bytes), dtype=np.uint8)
     overheard = {}
-    for burst in chosen.settings.bursts:
-        meta = {"slot": burst.name, "round": 0, "lead": LEAD}
-        symbols = user.encode(
-            Pdu(packets[burst.sender, : 0 if burst.sender in idle else None], meta)
-        )
-        blocks = code.scatter(code.precode(symbols.data.reshape(-1, layout.width))).ravel()
-        extra = {"weights": chosen.settings.weights}
+    for index, burst in enumerate(chosen.settings.bursts):
+        meta = {"place": index, "round": 0, "lead": LEAD}
+        extra = {"forwarding": np.array(chosen.settings.weights)}
         if burst.source and (heard := overheard[burst.source.name]).data.size:
             extra |= heard.meta | {"heard": heard.data}
-        sent = np.pad(user.modulate(Pdu(blocks, extra | meta)).data, LEAD)
+        packet = packets[burst.sender, : 0 if burst.sender in idle else None]
+        sent = through(Pdu(packet, extra | meta), *users[burst.sender][burst.name])
+        assert "error" not in sent.meta
+        sent = np.pad(np.resize(sent.data, network.slots[index].samples), LEAD)
         direct, inter = (
             Pdu(add_noise(rng, convolve(sent, path, len(sent)), 10 ** (-db / 10)), meta)
             for path, db in ((taps[burst.sender], snr_db), (taps[2 + burst.sender], inter_snr_db))
         )
-        overheard[burst.name], last = user.overhear(inter), base.estimate(direct)
-    if last.data.size:
-        shape = (-1, last.meta["equations"], last.meta["users"], 2, layout.width // 2)
-        channel = last.meta["channel"].reshape(shape)
-        values = last.data.reshape(len(channel), -1, shape[1], shape[-1])
-        last = last.replace(code.llrs(values, channel, 12).ravel())
-    return packets, base.decode(last), overheard
+        if burst.name in users[burst.partner]:
+            overheard[burst.name] = through(inter, *users[burst.partner][burst.name])
+        last = through(direct, *base[burst.name])
+    return packets, last, overheard
 
 
 @pytest.mark.parametrize("more", ["", "exchange=off", "group_size=4 modulation=bpsk"])
@@ -57,7 +54,7 @@ def one_round(text, taps, snr_db, idle=(), inter_snr_db=40, seed=1):
 def test_a_clean_round_needs_no_code(variant, more):
     packets, result, _ = one_round(f"variant={variant} frame.code=none {more}", ECHOING, 40)
     np.testing.assert_array_equal(result.data, packets.ravel())
-    assert result.meta["whole"].all()
+    assert result.meta["senders_ok"].all()
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -72,7 +69,7 @@ def test_waveforms_and_estimates_give_the_simulators_error_rate(variant):
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_only_cooperation_carries_a_user_that_the_base_station_cannot_hear(variant):
     _, result, _ = one_round(f"variant={variant}", ([1], [0], [1], [1]), 30)
-    assert result.meta["whole"].tolist() == [True, variant != "none"]
+    assert result.meta["senders_ok"].tolist() == [True, variant != "none"]
 
 
 @pytest.mark.parametrize("idle", [0, 1])
@@ -80,7 +77,8 @@ def test_an_idle_user_still_forwards(idle):
     taps = [[1], [1], [1], [1]]
     taps[1 - idle] = [0]
     _, result, _ = one_round("", taps, 30, idle=[idle])
-    assert result.meta["present"].tolist() == result.meta["whole"].tolist() == [idle, not idle]
+    assert result.meta["senders_detected"].tolist() == [idle, not idle]
+    assert result.meta["senders_ok"].tolist() == [idle, not idle]
 
 
 def test_silence_and_nan_give_no_packet():
@@ -98,7 +96,7 @@ def test_each_user_measures_its_echo_whatever_the_links_gains():
 def test_the_base_station_allocates_from_the_pilots():
     # Flat links: E1 = 3 + 2 b / 4 and E2 = 3 / 4 + 2 a, so E1 / E2 >= 2 binds at a = 3 / 8.
     _, result, _ = one_round("allocation=vertex eta=2", ([1], [0.5], [2], [0.3]), 45)
-    np.testing.assert_allclose(result.meta["weights"] ** 2, [3 / 8, 0], atol=0.02)
+    np.testing.assert_allclose(result.meta["forwarding"] ** 2, [3 / 8, 0], atol=0.02)
 
 
 @pytest.mark.parametrize(

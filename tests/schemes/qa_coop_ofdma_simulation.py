@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from gr_relay.channel.fading import complex_noise
-from gr_relay.schemes.coop_ofdma.allocation import allocate, group_energies
-from gr_relay.schemes.coop_ofdma.equations import whitened
+from gr_relay.schemes.coop_ofdma.processing import allocate
 from gr_relay.schemes.coop_ofdma.settings import CoopOfdmaSettings
 from gr_relay.schemes.coop_ofdma.simulation import CoopOfdmaSimulation
 from gr_relay.schemes.coop_ofdma.theory import bit_error_rate
@@ -33,7 +32,7 @@ def observe(text, noise, trials=4000):
 def test_the_equations_leave_white_noise_of_variance_one(variant, exchange):
     loud = f"variant={variant} exchange={exchange} inter_snr_db=8 alpha=0.9 beta=0.8"
     blocks, observations = observe(loud, 0.01)
-    values, channel = whitened(observations)
+    values, channel = settings_of(loud).cycle.whitened(observations)
     sent = blocks.reshape(len(values), -1, *blocks.shape[1:])
     rest = values[:, :, 0] - np.einsum("strubm,sutbm->strm", channel, sent)
     rows = rest.transpose(0, 2, 1, 3).reshape(-1, rest.shape[1] * 8)
@@ -82,7 +81,7 @@ def sinrs(energies, a, b, noise):
 def test_an_allocation_matches_a_grid_over_both_weights(rule, misses):
     settings, noise = settings_of(f"allocation={rule} eta=0.3"), 0.03
     channels = CoopOfdmaSimulation(settings).draw_channels(np.random.default_rng(2), 200)
-    energies = group_energies(channels.direct, channels.cascades, 2)
+    energies = settings.cycle.group_energies(channels.direct, channels.cascades, 2)
     a, b = np.array(np.tril_indices(101)) / 100
     worse, fixed = [], 0
     for draw, weights in zip(energies, allocate(settings, energies, noise, 15), strict=True):

@@ -1,6 +1,7 @@
 #include <gnuradio/relay/kernels/cooperation.h>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <vector>
 
@@ -124,6 +125,38 @@ std::optional<Shares> Allocation::vertex() const
         }
     }
     return chosen;
+}
+
+WeightRule::WeightRule(const std::string& rule,
+                       std::size_t group_size,
+                       double eta,
+                       ForwardingWeights fallback)
+    : d_searches(rule == "search"), d_group_size(group_size), d_eta(eta),
+      d_fallback(fallback)
+{
+    require(d_searches || rule == "vertex",
+            "rule must be 'search' or 'vertex', not '" + rule + "'");
+    require(group_size == 2 || group_size == 4, "group_size must be 2 or 4");
+    require(std::isfinite(eta),
+            "eta must be a linear SINR, or negative to follow the SNR");
+    for (const double weight : fallback) {
+        require(weight >= 0 && weight <= 1, "alpha and beta must be 0 to 1");
+    }
+}
+
+ForwardingWeights WeightRule::choose(span<const GroupEnergies> groups,
+                                     double subcarrier_noise,
+                                     double snr_db) const
+{
+    const Allocation problem{ groups,
+                              1.5 * double(d_group_size) * subcarrier_noise,
+                              d_eta < 0 ? std::clamp(snr_db / 100, 0.1, 0.2) : d_eta };
+    const auto shares = d_searches ? problem.search() : problem.vertex();
+    if (!shares || std::isnan(shares->a + shares->b)) {
+        return d_fallback;
+    }
+    return { std::sqrt(std::clamp(shares->a, 0.0, 1.0)),
+             std::sqrt(std::clamp(shares->b, 0.0, 1.0)) };
 }
 
 } // namespace gr::relay::kernels

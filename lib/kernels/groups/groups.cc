@@ -1,3 +1,4 @@
+#include "exhaustive_search.h"
 #include "sphere_decoder.h"
 
 #include <gnuradio/relay/kernels/groups.h>
@@ -182,6 +183,11 @@ void GroupDecoder::decode(span<float> llrs,
                 values.size() == cycles * per_cycle,
             "the sizes of values, channel and LLRs do not fit each other");
 
+    const GroupProblem problem{ d_precoder, d_grouping, d_rails, values, channel,
+                                users,      equations,  cycles,  limit };
+    if (problem.bits() <= most_exhaustive_bits) {
+        return search_exhaustively(llrs, problem);
+    }
     GroupEquations system(d_precoder, d_grouping, d_rails, users, equations);
     const std::size_t per_user = system.bits() / users;
     SphereDecoder search;

@@ -1,9 +1,10 @@
-// Precoding, decoding and power allocation over groups of subcarriers, for NumPy.
+// Precoding, decoding and cooperation over groups of subcarriers, for NumPy.
 
 #include "batches.h"
 
-#include <gnuradio/relay/kernels/cooperation.h>
+#include <gnuradio/relay/kernels/cooperation_cycle.h>
 #include <gnuradio/relay/kernels/groups.h>
+#include <pybind11/stl.h>
 
 namespace {
 
@@ -53,28 +54,108 @@ array<float> decode(const GroupDecoder& kernel,
     return llrs;
 }
 
-template <std::optional<Shares> (Allocation::*rule)() const>
-array<double> allocate(const array<double>& energies, double noise, double floor)
+using Reals = array<float>;
+
+py::list bursts(const CooperationCycle& cycle)
+{
+    py::list all;
+    for (const CycleBurst& burst : cycle.bursts()) {
+        all.append(py::make_tuple(
+            burst.sender, burst.subcarrier_set, burst.block, burst.source, burst.weight));
+    }
+    return all;
+}
+
+array<double>
+symbol_power(const CooperationCycle& cycle, const array<double>& weights, double noise)
+{
+    require(axis_from_end(weights, 1) == 2, "weights are [..., 2]");
+    array<double> powers(batch_shape(weights, 1));
+    const double* pair = weights.data();
+    for (double& power : mutable_view(powers)) {
+        power = cycle.symbol_power(pair[0], pair[1], noise);
+        pair += 2;
+    }
+    return powers;
+}
+
+py::tuple
+whiten(const CooperationCycle& cycle,
+       const std::vector<std::tuple<Values, Values, Values, Reals, Reals>>& heard)
+{
+    require(!heard.empty(), "each burst of the cycle needs an observation");
+    std::vector<Observation> observations;
+    observations.reserve(heard.size());
+    for (const auto& [values, own, forwarded, noise, carried] : heard) {
+        observations.push_back(
+            { view(values), view(own), view(forwarded), view(noise), view(carried) });
+    }
+    const Values& first = std::get<0>(heard[0]);
+    const std::size_t width = axis_from_end(first, 1), rows = cycle.equations();
+    const auto for_each_search = [&](const Sizes& core) {
+        shape sizes = batch_shape(first, 2, core);
+        sizes.insert(sizes.begin(), py::ssize_t(cycle.searches()));
+        return Values(sizes);
+    };
+    Values values = for_each_search({ axis_from_end(first, 2), rows, width });
+    Values channel = for_each_search({ rows, 2 / cycle.searches(), 2, width });
+    cycle.whiten(mutable_view(values), mutable_view(channel), observations, width);
+    return py::make_tuple(values, channel);
+}
+
+std::vector<span<const cf32>> views(const std::vector<Values>& arrays)
+{
+    std::vector<span<const cf32>> all(arrays.size());
+    std::transform(arrays.begin(), arrays.end(), all.begin(), view<cf32>);
+    return all;
+}
+
+static_assert(sizeof(GroupEnergies) == 4 * sizeof(double));
+
+array<double> group_energies(const CooperationCycle& cycle,
+                             const std::vector<Values>& direct,
+                             const std::vector<Values>& cascades,
+                             std::size_t group_size)
+{
+    require(!direct.empty() && group_size >= 2, "there must be bursts, and groups");
+    const std::size_t width = axis_from_end(direct[0], 1);
+    array<double> out(batch_shape(direct[0], 1, { width / (group_size / 2), 4 }));
+    const std::vector<span<const cf32>> links = views(direct), paths = views(cascades);
+    cycle.group_energies({ reinterpret_cast<GroupEnergies*>(out.mutable_data()),
+                           std::size_t(out.size() / 4) },
+                         links,
+                         paths,
+                         width,
+                         group_size);
+    return out;
+}
+
+array<double>
+choose(const WeightRule& rule, const array<double>& energies, double noise, double snr_db)
 {
     require(axis_from_end(energies, 1) == 4, "energies are [..., groups, 4]");
-    std::vector<GroupEnergies> groups(axis_from_end(energies, 2));
+    const std::size_t groups = axis_from_end(energies, 2);
     array<double> result(batch_shape(energies, 2, { 2 }));
     const auto out = mutable_view(result);
-    const double* in = energies.data();
+    const auto* in = reinterpret_cast<const GroupEnergies*>(energies.data());
     {
         const py::gil_scoped_release release;
-        for (std::size_t i = 0; i < out.size(); i += 2) {
-            for (auto& group : groups) {
-                group = { in[0], in[1], in[2], in[3] };
-                in += 4;
-            }
-            const Allocation problem{ groups, noise, floor };
-            const Shares shares = (problem.*rule)().value_or(Shares{ NAN, NAN });
-            out[i] = shares.a;
-            out[i + 1] = shares.b;
+        for (std::size_t i = 0; i < out.size() / 2; ++i) {
+            const auto weights = rule.choose({ in + i * groups, groups }, noise, snr_db);
+            std::copy(weights.begin(), weights.end(), &out[2 * i]);
         }
     }
     return result;
+}
+
+Values superimposed(const Values& own,
+                    const Values& heard,
+                    const Reals& weights,
+                    const Values& loop)
+{
+    Values out(batch_shape(own, 0));
+    superimpose(mutable_view(out), view(own), view(heard), view(weights), view(loop));
+    return out;
 }
 
 } // namespace
@@ -90,6 +171,14 @@ PYBIND11_MODULE(groups, module)
     py::class_<GroupDecoder>(module, "GroupDecoder")
         .def(py::init<std::size_t, std::size_t, bool, const std::string&>())
         .def("decode", &decode);
-    module.def("search_shares", &allocate<&Allocation::search>);
-    module.def("vertex_shares", &allocate<&Allocation::vertex>);
+    py::class_<CooperationCycle>(module, "CooperationCycle")
+        .def(py::init<const std::string&, bool>())
+        .def("bursts", &bursts)
+        .def("symbol_power", &symbol_power)
+        .def("whiten", &whiten)
+        .def("group_energies", &group_energies);
+    py::class_<WeightRule>(module, "WeightRule")
+        .def(py::init<const std::string&, std::size_t, double, ForwardingWeights>())
+        .def("choose", &choose);
+    module.def("superimpose", &superimposed);
 }

@@ -25,4 +25,14 @@ SCHEME = Scheme(
         # A fresh fade for each burst would give every variant a diversity that it has not earned.
         "air.fading": "continuous",
     },
+    former_stages={
+        "amplifier": "slot_demodulator partner_amplifier",
+        "encoder": "packet_encoder",
+        "precoder": "inter_block_precoder",
+        "grouper": "subcarrier_grouper",
+        "modulator": "cooperative_modulator",
+        "estimator": "slot_demodulator weight_allocator cycle_whitener",
+        "groups": "group_decoder",
+        "decoder": "user_separator packet_decoder",
+    },
 )

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 import gr_relay
+from gr_relay.phy.coding.packet import PacketCodec
+from gr_relay.phy.framing.format import FrameFormat
 from gr_relay.phy.pdu import Pdu
+from gr_relay.phy.relaying.cooperation import STRONG, WEAK
 from gr_relay.schemes.api.network import Flow, Link, Network, Slot, Station
-from gr_relay.schemes.api.role import Role, RoundMemory, Seat, Stage, Turn
-from gr_relay.schemes.api.setup import Setup
-from gr_relay.schemes.coop_ofdma.base_stages import BaseStages
-from gr_relay.schemes.coop_ofdma.cycle import STRONG, WEAK
-from gr_relay.schemes.coop_ofdma.layout import Layout
+from gr_relay.schemes.api.role import Chains, Role, RoundMemory, Seat, Stage, Turn
+from gr_relay.schemes.api.setup import Setup, refuse
+from gr_relay.schemes.coop_ofdma.processing import slot_of
 from gr_relay.schemes.coop_ofdma.settings import CoopOfdmaSettings
-from gr_relay.schemes.coop_ofdma.user_stages import UserStages
-from gr_relay.support.errors import InputError
+from gr_relay.schemes.roles.stock import Receiver, Sender
 
 USER_NAMES, BASE = ("user1", "user2"), "base"
 FLOWS = tuple(Flow(name, BASE) for name in USER_NAMES)
@@ -28,20 +28,30 @@ _WEIGHT_STEPS = 255
 
 def network(scenario: Setup) -> Network:
     settings: CoopOfdmaSettings = scenario.settings
-    _refuse_what_radios_cannot_do(scenario)
-    layout, bursts = Layout(settings, scenario.frame), settings.bursts
-    forwarded = {burst.source for burst in bursts}
+    refuse(
+        {
+            "fades_strong and fades_weak are for `simulate`: no radio channel fades single "
+            "subcarriers. Set them to 0, and weaken the weak user with weak_loss_db.": (
+                settings.fades_strong or settings.fades_weak
+            ),
+            "on radios active_subcarriers must be a multiple of 4, from 8 up: each set holds "
+            "the pilots of both users": settings.width % 4 or settings.width < 8,
+        }
+    )
+    codec = PacketCodec(scenario.frame.bytes, settings.modulation, scenario.frame.code)
+    frames = FrameFormat("ofdm", settings.subcarriers, settings.width, settings.subcarriers // 4)
+    forwarded = {burst.source for burst in settings.bursts}
     slots = tuple(
-        Slot(
+        Slot.of(
             burst.name,
-            layout.slot.samples,
-            senders=(USER_NAMES[burst.sender],),
-            listeners=(BASE, USER_NAMES[burst.partner]) if burst in forwarded else (BASE,),
+            slot_of(burst, settings, codec),
+            (USER_NAMES[burst.sender],),
+            (BASE, USER_NAMES[burst.partner]) if burst in forwarded else (BASE,),
+            codec,
             # A slot's second burst needs nothing that its first has not waited for.
             waits=burst.source is not None and burst.name.endswith("a"),
-            prefix=layout.prefix,
         )
-        for burst in bursts
+        for burst in settings.bursts
     )
     uplink = settings.profile(settings.channel)
     links = (
@@ -55,110 +65,96 @@ def network(scenario: Setup) -> Network:
     )
     stations = (*map(Station, USER_NAMES), Station(BASE, report_bytes=2 * settings.allocates))
     counted = tuple(FLOWS[user] for user in settings.reported_users)
-    return Network(stations, links, FLOWS, slots, BASE, layout.frames, counted_flows=counted)
-
-
-def _refuse_what_radios_cannot_do(scenario: Setup) -> None:
-    settings = scenario.settings
-    if settings.fades_strong or settings.fades_weak:
-        raise InputError(
-            "fades_strong and fades_weak are for `simulate`: no radio channel fades single "
-            "subcarriers. Set them to 0, and weaken the weak user with weak_loss_db."
-        )
-    if settings.width % 4 or settings.width < 8:
-        raise InputError(
-            "on radios active_subcarriers must be a multiple of 4, from 8 up: each set holds "
-            "the pilots of both users"
-        )
+    return Network(stations, links, FLOWS, slots, BASE, frames, counted_flows=counted)
 
 
 def role(seat: Seat) -> Role:
-    return BaseStation(seat) if seat.name == BASE else User(seat)
+    if seat.name == BASE:
+        return BaseStation(seat)
+    slots = (slot for slot in seat.network.slots if seat.name in slot.senders + slot.listeners)
+    return User(seat, {slot.name: _user_chain(seat, slot) for slot in slots})
 
 
-class User(Role):
-    def __init__(self, seat: Seat) -> None:
-        super().__init__(seat)
-        self._flow = FLOWS[USER_NAMES.index(seat.name)]
-        self._layout = Layout(seat.settings, seat.frame)
-        self._stages = UserStages(self._layout)
+def _user_chain(seat: Seat, slot: Slot) -> list[Stage]:
+    settings, layout = seat.settings, slot.layout
+    if seat.name in slot.listeners:
+        return [
+            gr_relay.slot_demodulator(layout, "grid"),
+            gr_relay.partner_amplifier(layout, settings.variant, settings.exchange),
+        ]
+    return [
+        gr_relay.packet_encoder(
+            slot.codec, USER_NAMES.index(seat.name), length=2 * layout.n_symbols
+        ),
+        gr_relay.inter_block_precoder(settings.group_size, settings.precoding),
+        gr_relay.subcarrier_grouper(settings.width, settings.group_size),
+        gr_relay.cooperative_modulator(layout, settings.variant, settings.exchange),
+    ]
+
+
+def _place(turn: Turn, seat: Seat) -> dict[str, int]:
+    return {"place": [slot.name for slot in seat.network.slots].index(turn.slot)}
+
+
+class User(Sender):
+    """Sends its packet with what it overheard of its partner, or either of them alone."""
+
+    def __init__(self, seat: Seat, chains: Chains) -> None:
+        super().__init__(seat, chains)
+        self._bursts = {burst.name: burst for burst in seat.settings.bursts}
+        self._overheard = {name: RoundMemory() for name in self._bursts}
         self._weights = np.array(seat.settings.weights)
-        self._packets = RoundMemory()
-        self._overheard = {name: RoundMemory() for name in self._layout.bursts}
-        self._echo_power = 0.0
 
-    def receive_chain(self) -> Mapping[str, Stage]:
-        return {"amplifier": self._stages.overhear}
+    def listen(self, turn: Turn) -> Mapping[str, Any]:
+        return _place(turn, self.seat)
 
-    def transmit_chain(self) -> Mapping[str, Stage]:
-        settings = self.seat.settings
-        return {
-            "encoder": self._stages.encode,
-            "precoder": gr_relay.inter_block_precoder(settings.group_size, settings.precoding),
-            "grouper": gr_relay.subcarrier_grouper(settings.width, settings.group_size),
-            "modulator": self._stages.modulate,
-        }
+    def take(self, turn: Turn, pdu: Pdu) -> None:
+        if pdu.data.size:
+            loop = {"loop": pdu.meta["loop"]} if "loop" in pdu.meta else {}
+            self._overheard[turn.slot][turn.round] = {"heard": pdu.data} | loop
 
-    def send(self, turn: Turn) -> Pdu | None:
-        burst = self._layout.bursts[turn.slot]
-        if burst.block == 0 and burst.source is None:
-            self._packets[turn.round] = self.seat.packets.take(self._flow, turn.round)
-        packet = None if burst.block is None else self._packets.get(turn.round)
+    def payload(self, turn: Turn) -> Pdu | None:
+        burst = self._bursts[turn.slot]
+        own = None if burst.block is None else super().payload(turn)
         heard = self._overheard[burst.source.name].pop(turn.round, {}) if burst.source else {}
-        if packet is None and not heard:
+        if own is None and not heard:
             return None
         self.seat.counters["bursts_forwarded"] += bool(heard)
-        return Pdu.of_bytes(packet or b"", weights=self._weights, **heard)
-
-    def heard(self, turn: Turn, pdu: Pdu) -> None:
-        if not pdu.data.size:
-            return
-        kept: dict[str, Any] = {"heard": pdu.data}
-        if "loop" in pdu.meta:
-            kept["loop"] = pdu.meta["loop"]
-            self.seat.counters["echoes_measured"] += 1
-            self._echo_power += pdu.meta["echo_power"]
-        self._overheard[turn.slot][turn.round] = kept
+        own = own or Pdu.of_bytes(b"")
+        return own.replace(own.data, forwarding=self._weights, **heard, **_place(turn, self.seat))
 
     def reported(self, sender: str, report: bytes) -> None:
         if sender == BASE and len(report) == len(self._weights):
             self._weights = np.frombuffer(report, np.uint8) / _WEIGHT_STEPS
             self.seat.counters["weights_received"] += 1
 
-    def figures(self) -> Mapping[str, float]:
-        echoes = self.seat.counters["echoes_measured"]
-        return {"echo_db": 10 * np.log10(self._echo_power / echoes)} if echoes else {}
 
+class BaseStation(Receiver):
+    """Its chains share all but their demodulators, as those steps gather a round."""
 
-class BaseStation(Role):
     def __init__(self, seat: Seat) -> None:
-        super().__init__(seat)
-        self._report = b""
-        self._weight_sums = np.zeros(2)
-
-    def receive_chain(self) -> Mapping[str, Stage]:
-        settings = self.seat.settings
-        stages = BaseStages(Layout(settings, self.seat.frame))
-        groups = gr_relay.group_decoder(
-            settings.width, settings.group_size, settings.precoding, settings.modulation
+        given, slots, size = seat.settings, seat.network.slots, seat.settings.group_size
+        steps = [
+            gr_relay.cycle_whitener(slots[0].layout, given.variant, given.exchange),
+            gr_relay.group_decoder(given.width, size, given.precoding, given.modulation),
+            gr_relay.user_separator(),
+            gr_relay.packet_decoder(slots[0].codec, senders=len(FLOWS), input="llrs"),
+        ]
+        if given.allocates:
+            rule = given.allocation, size, given.floor, *given.weights
+            steps.insert(0, gr_relay.weight_allocator(given.exchange, *rule))
+        super().__init__(
+            seat, {slot.name: [gr_relay.slot_demodulator(slot.layout), *steps] for slot in slots}
         )
-        return {"estimator": stages.estimate, "groups": groups, "decoder": stages.decode}
+        self._report = b""
 
-    def heard(self, turn: Turn, pdu: Pdu) -> None:
-        if "weights" in pdu.meta:
-            self._report = bytes(round(weight * _WEIGHT_STEPS) for weight in pdu.meta["weights"])
-            self._weight_sums += pdu.meta["weights"]
-            self.seat.counters["allocations"] += 1
-        if "whole" in pdu.meta:
-            packets = pdu.data.reshape(len(FLOWS), -1)
-            for user in np.flatnonzero(pdu.meta["present"]):
-                whole = bool(pdu.meta["whole"][user])
-                self.seat.packets.deliver(FLOWS[user], turn.round, packets[user].tobytes(), whole)
+    def listen(self, turn: Turn) -> Mapping[str, Any]:
+        return _place(turn, self.seat)
+
+    def take(self, turn: Turn, pdu: Pdu) -> None:
+        super().take(turn, pdu)
+        if "forwarding" in pdu.meta:
+            self._report = bytes(round(x * _WEIGHT_STEPS) for x in pdu.meta["forwarding"])
 
     def report(self) -> bytes:
         return self._report
-
-    def figures(self) -> Mapping[str, float]:
-        if not (count := self.seat.counters["allocations"]):
-            return {}
-        return dict(zip(("mean_alpha", "mean_beta"), self._weight_sums / count, strict=True))

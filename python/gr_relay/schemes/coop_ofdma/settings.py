@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import Annotated, Literal, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from gr_relay.channel.profiles import DelayProfile, delay_profile
+from gr_relay.phy.relaying.cooperation import Burst, CooperationCycle, Variant
 from gr_relay.phy.relaying.groups import GroupCode, Precoding
-from gr_relay.schemes.coop_ofdma.cycle import Burst, Variant, bursts_of, symbol_power
 from gr_relay.support.settings import Decibels, Settings, Switch
 
 DEEP_FADE = 1e-3
@@ -83,8 +82,8 @@ class CoopOfdmaSettings(Settings):
             )
         if self.allocates and self.variant != "full":
             raise ValueError(f"allocation={self.allocation} needs variant=full")
-        largest = np.ones(2) if self.allocates else np.array(self.weights)
-        if symbol_power(self.variant, largest, self.inter_noise) <= 0:
+        largest = (1, 1) if self.allocates else self.weights
+        if self.cycle.symbol_power(largest, self.inter_noise) <= 0:
             raise ValueError(
                 "forwarded noise would take all the users' energy: raise inter_snr_db, or fix "
                 "alpha and beta lower"
@@ -118,8 +117,17 @@ class CoopOfdmaSettings(Settings):
         return {"both": (0, 1), "strong": (0,), "weak": (1,)}[self.report_user]
 
     @property
+    def floor(self) -> float:
+        """Eta as the Weight Allocator takes it: negative to follow the SNR."""
+        return -1 if self.eta == "auto" else self.eta
+
+    @property
+    def cycle(self) -> CooperationCycle:
+        return CooperationCycle(self.variant, self.exchange)
+
+    @property
     def bursts(self) -> tuple[Burst, ...]:
-        return bursts_of(self.variant, self.exchange)
+        return self.cycle.bursts
 
     def make_code(self) -> GroupCode:
         return GroupCode(self.width, self.group_size, self.precoding, self.modulation)

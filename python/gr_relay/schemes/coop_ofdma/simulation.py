@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gr_relay.channel.fading import add_noise, draw_taps, frequency_response
+from gr_relay.phy.relaying.cooperation import USERS, WEAK, Burst, Observation, by_user, superimpose
 from gr_relay.phy.waveforms.subcarriers import localized
 from gr_relay.phy.waveforms.waveform import Values
 from gr_relay.schemes.api.figures import Claim, Figure, Lab
@@ -21,10 +22,8 @@ from gr_relay.schemes.api.simulation import (
     Simulation,
     random_labels,
 )
-from gr_relay.schemes.coop_ofdma.allocation import allocate, group_energies
-from gr_relay.schemes.coop_ofdma.cycle import USERS, WEAK, Burst, superimpose, symbol_power
-from gr_relay.schemes.coop_ofdma.equations import Observation, by_user, whitened
 from gr_relay.schemes.coop_ofdma.paper import reproduce
+from gr_relay.schemes.coop_ofdma.processing import allocate
 from gr_relay.schemes.coop_ofdma.settings import DEEP_FADE, CoopOfdmaSettings, Fading
 from gr_relay.schemes.coop_ofdma.theory import bit_error_rate
 
@@ -54,7 +53,8 @@ class CoopOfdmaSimulation(Simulation):
     def __init__(self, settings: CoopOfdmaSettings) -> None:
         self.settings: CoopOfdmaSettings = settings
         self._code = settings.make_code()
-        self._bursts = settings.bursts
+        self._cycle = settings.cycle
+        self._bursts = self._cycle.bursts
         whole = settings.width == settings.subcarriers
         self._used = range(settings.width) if whole else localized(settings.width)
         self.batch_size = max(1, 16384 // settings.width)
@@ -67,10 +67,12 @@ class CoopOfdmaSimulation(Simulation):
         blocks = code.scatter(code.precode(code.constellation.map_bits(bits)))
         weights = np.array([settings.weights])
         if settings.allocates:
-            energies = group_energies(channels.direct, channels.cascades, settings.group_size)
+            energies = self._cycle.group_energies(
+                channels.direct, channels.cascades, settings.group_size
+            )
             weights = allocate(settings, energies, noise, snr_db)
         observations = self.transmit(rng, blocks, channels, weights, noise)
-        decided = by_user(code.decide(*whitened(observations)))[:, :, 0]
+        decided = by_user(code.decide(*self._cycle.whitened(observations)))[:, :, 0]
         users = list(settings.reported_users)
         errors = Errors.between(bits[users].swapaxes(0, 1), decided[users].swapaxes(0, 1))
         return {BER: errors, RATE: per_symbol * 2 * len(users) / len(self._bursts)}
@@ -100,9 +102,7 @@ class CoopOfdmaSimulation(Simulation):
     ) -> dict[Burst, Observation]:
         """Send blocks ``[users, trials, 2, N/2]`` with weights ``[trials or 1, 2]``."""
         inter_noise, (direct, inter) = self.settings.inter_noise, channels
-        power = symbol_power(self.settings.variant, weights, inter_noise)[:, None].astype(
-            np.float32
-        )
+        power = self._cycle.symbol_power(weights, inter_noise)[:, None].astype(np.float32)
         amplitude, weight_of = np.sqrt(power), weights.T[..., None].astype(np.float32)
         sent: dict[Burst, Values] = {}
         observations = {}

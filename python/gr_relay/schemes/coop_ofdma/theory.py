@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from gr_relay.phy.relaying.cooperation import STRONG, WEAK
 from gr_relay.schemes.api.error_rates import q_function
-from gr_relay.schemes.coop_ofdma.cycle import STRONG, WEAK, symbol_power
 from gr_relay.schemes.coop_ofdma.settings import DEEP_FADE, CoopOfdmaSettings
 
 
@@ -19,7 +19,7 @@ def bit_error_rate(settings: CoopOfdmaSettings, snr_db: float) -> float | None:
               f(g) = Q(\sqrt{2 g}) \text{ or } (1 - \sqrt{g / (1 + g)}) / 2
     """
     unaided = {"none": (STRONG, WEAK), "half": (STRONG,), "full": ()}[settings.variant]
-    power = symbol_power(settings.variant, np.array(settings.weights), settings.inter_noise)
+    power = settings.cycle.symbol_power(settings.weights, settings.inter_noise)
     bits = 2 if settings.modulation == "qpsk" else 1
     flat = settings.channel == "awgn" or settings.taps == 1
     rates = []
