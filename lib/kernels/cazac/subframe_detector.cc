@@ -12,7 +12,7 @@ namespace {
 
 float mean_of(const std::vector<std::size_t>& places)
 {
-    return std::accumulate(places.begin(), places.end(), 0.0F) / float(places.size());
+    return float(std::accumulate(places.begin(), places.end(), std::size_t{ 0 })) / float(places.size());
 }
 
 } // namespace
@@ -71,7 +71,7 @@ void SubframeDetector::detect(span<cf32> symbols,
                      heard,
                      symbol * width,
                      k,
-                     std::polar(1.0F, turn * (d_pilot_time - float(place))));
+                     turn * (d_pilot_time - float(place)));
             sinrs[k * rows + row] = d_sinrs[k * width];
         }
     }
@@ -97,7 +97,7 @@ void SubframeDetector::despread(span<cf32> out,
                                 span<const span<const cf32>> heard,
                                 std::size_t first,
                                 std::size_t user,
-                                cf32 phasor)
+                                float angle)
 {
     const std::size_t width = out.size();
     const cf32* filters = &d_filters[user * heard.size() * width];
@@ -107,8 +107,13 @@ void SubframeDetector::despread(span<cf32> out,
         vector_ops::multiply_add(
             sum, &heard[antenna][first], filters + antenna * width, width);
     }
-    std::fill(out.begin(), out.end(), phasor);
-    vector_ops::multiply(out.data(), out.data(), d_despreader.execute().data(), width);
+    const cf32* symbols = d_despreader.execute().data();
+    if (angle == 0) {
+        std::copy_n(symbols, width, out.begin());
+    } else {
+        std::fill(out.begin(), out.end(), std::polar(1.0F, angle));
+        vector_ops::multiply(out.data(), out.data(), symbols, width);
+    }
 }
 
 std::vector<std::uint8_t> users_present(span<const float> snrs)

@@ -50,12 +50,12 @@ public:
 
 private:
     void design(span<const cf32> channel, float noise, Detector detector);
-    /// One user's symbol, from the values that begin at `first`, times a phasor.
+    /// One user's symbol, from the values that begin at `first`, turned by `angle`.
     void despread(span<cf32> out,
                   span<const span<const cf32>> heard,
                   std::size_t first,
                   std::size_t user,
-                  cf32 phasor);
+                  float angle);
 
     PilotLayout d_layout;
     MatrixField d_field;

@@ -5,6 +5,7 @@ F counts subframes, A antennas, K users and M subcarriers. A subframe has 12 sym
 """
 
 import math
+from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -42,6 +43,7 @@ class Burst:
         self.early = settings.taps // 3
 
 
+@cache
 def pilot_layout(subcarriers: int, users: int) -> PilotLayout:
     return PilotLayout("scfdma", FFT_SIZE, subcarriers, SYMBOLS, PILOT_ROWS, users)
 
