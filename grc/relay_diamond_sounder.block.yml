@@ -7,7 +7,7 @@ parameters:
 - id: slot
   label: Slot
   dtype: raw
-  default: gr_relay.DiamondSlot(packet_codec.n_symbols)
+  default: gr_relay.DiamondSlot(1638)
   hide: part
 - id: relay
   label: Relay
