@@ -1,5 +1,7 @@
 #include <gnuradio/relay/kernels/slot_modem.h>
 
+#include "kernels/slots/steady_segments.h"
+
 #include <algorithm>
 
 namespace gr::relay::kernels {
@@ -20,27 +22,32 @@ void SlotDetector::detect(span<cf32> symbols,
     const std::size_t rows = d_format.data_rows().size(), count = d_format.symbols();
     require(symbols.size() == ports * count && sinrs.size() == ports * count,
             "the detector writes every symbol of every port");
-    MatrixField field{ 0, ports, rows, width };
+    MatrixField field{ 0, ports, d_despreader ? rows : 1, width };
     for (const SlotRows& slot : slots) {
+        require(slot.antennas > 0 && slot.tracks.size() == slot.antennas * ports * rows,
+                "the tracks do not fit the slot");
         field.rows += slot.antennas;
+        field.segments = std::max(field.segments, steady_segments(slot.tracks, rows));
     }
     stack(slots, field);
     d_filters.resize(field.size());
     d_sinrs.resize(ports * field.cells());
-    d_found.resize(ports * field.cells());
+    d_found.resize(ports * rows * width);
     design_detector(d_filters, d_sinrs, d_channel, d_covariance, field, detector);
-    apply_matrices(d_found, d_filters, d_values, { ports, field.rows, rows, width });
+    apply_matrices(
+        d_found, d_filters, d_values, { ports, field.rows, field.segments, width });
 
-    const std::size_t rows_in_symbol = rows / d_format.symbol_rows();
     for (std::size_t port = 0; port < ports; ++port) {
-        const span<cf32> found(&d_found[port * field.cells()], field.cells());
+        const span<cf32> found(&d_found[port * rows * width], rows * width);
         const span<float> own(&d_sinrs[port * field.cells()], field.cells());
         if (d_despreader) {
             taper(found, own, width, detector);
         }
         collect(symbols.subspan(port * count, count), found);
         for (std::size_t first = 0; first < count; first += width) {
-            std::copy_n(&own[first * rows_in_symbol],
+            const std::size_t segment =
+                first / width * field.segments / d_format.symbol_rows();
+            std::copy_n(&own[segment * width],
                         std::min(width, count - first),
                         &sinrs[port * count + first]);
         }
@@ -49,29 +56,22 @@ void SlotDetector::detect(span<cf32> symbols,
 
 void SlotDetector::stack(span<const SlotRows> slots, const MatrixField& field)
 {
-    const std::size_t width = field.subcarriers, rows = field.segments;
-    d_values.resize(field.rows * field.cells());
+    const std::size_t width = field.subcarriers, rows = d_format.data_rows().size();
+    d_values.resize(field.rows * rows * width);
     d_channel.resize(field.size());
     d_covariance.assign(field.rows * field.rows, 0);
     cf32* channel = d_channel.data();
     std::size_t first = 0;
     for (const SlotRows& slot : slots) {
         const std::size_t paths = slot.antennas * field.columns;
-        require(slot.values.size() == slot.antennas * field.cells() &&
+        require(slot.values.size() == slot.antennas * rows * width &&
                     slot.response.size() == paths * width &&
-                    slot.tracks.size() == paths * rows &&
                     slot.covariance.size() == slot.antennas * slot.antennas,
                 "the rows and their channel do not fit the slot");
         std::copy(
-            slot.values.begin(), slot.values.end(), &d_values[first * field.cells()]);
-        for (std::size_t row = 0; row < paths * rows; ++row) {
-            const cf32 *response = &slot.response[row / rows * width],
-                       track = slot.tracks[row];
-            channel =
-                std::transform(response, response + width, channel, [track](cf32 h) {
-                    return h * track;
-                });
-        }
+            slot.values.begin(), slot.values.end(), &d_values[first * rows * width]);
+        channel = channel_in_segments(
+            channel, slot.response, slot.tracks, rows, field.segments);
         for (std::size_t antenna = 0; antenna < slot.antennas; ++antenna) {
             std::copy_n(&slot.covariance[antenna * slot.antennas],
                         slot.antennas,
