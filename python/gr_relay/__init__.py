@@ -63,35 +63,92 @@ _EXPORTS = {
     "phy.coding.constellation": ["Constellation"],
     "phy.relaying.delay_diversity": ["TwoCopies", "cut_spectra"],
     "phy.relaying.echo": ["EchoCanceller"],
-    "blocks.echo_block": ["echo_canceller"],
     "phy.estimation.estimator": ["ChannelEstimator"],
     "phy.framing.format": ["FrameFormat"],
     "phy.framing.frames": ["FrameDetector", "FrameReceiver", "FrameTransmitter"],
-    "blocks.group_blocks": ["group_decoder", "inter_block_precoder", "subcarrier_grouper"],
     "phy.relaying.groups": ["GroupCode"],
     "phy.coding.packet": ["PacketCodec"],
     "phy.pdu": ["Pdu"],
-    "bindings.delay_diversity": ["DiamondSlot"],
+    "phy.antennas.space_time": ["InterferenceCanceller", "OrthogonalCode", "QuasiOrthogonalModem"],
+    "phy.relaying.spreading": ["SpreadingCodes"],
+    #
+    # Shared slots and feedback
     "phy.slots.shared_slot": ["SharedSlot"],
     "phy.feedback.link": ["FeedbackLink"],
-    "phy.antennas.space_time": ["InterferenceCanceller", "OrthogonalCode", "QuasiOrthogonalModem"],
-    "blocks.space_time_blocks": [
+    "bindings.slot_modem_blocks": [
+        "channel_predictor",
+        "channel_report",
+        "packet_decoder",
+        "packet_encoder",
+        "report_demodulator",
+        "report_modulator",
+        "slot_demodulator",
+        "slot_detector",
+        "slot_modulator",
+    ],
+    #
+    # The schemes' own steps
+    "bindings.delay_diversity": ["DiamondSlot"],
+    "bindings.diamond_blocks": [
+        "diamond_amplifier",
+        "diamond_deframer",
+        "diamond_echo_remover",
+        "diamond_modulator",
+        "diamond_sounder",
+        "diamond_survey",
+    ],
+    "bindings.echo_blocks": [
+        "echo_canceller",
+        "fbmc_one_tap_detector",
+        "fbmc_sic_decoder",
+        "own_burst",
+        "slot_amplifier",
+    ],
+    "bindings.exchange_blocks": [
+        "subframe_demodulator",
+        "subframe_detector",
+        "xor_decoder",
+        "xor_encoder",
+    ],
+    "bindings.group_blocks": [
+        "cooperative_modulator",
+        "cycle_whitener",
+        "group_decoder",
+        "inter_block_precoder",
+        "partner_amplifier",
+        "subcarrier_grouper",
+        "user_separator",
+        "weight_allocator",
+    ],
+    "bindings.multi_access_blocks": ["multi_access_relay", "phase_precoder"],
+    "bindings.multitap_blocks": [
+        "multitap_equalizer",
+        "multitap_modulator",
+        "pre_equalizer_design",
+        "pre_equalizer_lookup",
+        "successive_decoder",
+    ],
+    "bindings.space_time_blocks": [
         "alamouti_combiner",
+        "code_block_channel",
         "interference_canceller",
         "stbc_decoder",
         "stbc_encoder",
         "stbc_reencoder",
     ],
-    "phy.relaying.spreading": ["SpreadingCodes"],
-    "blocks.spreading_blocks": [
+    "bindings.spatial_stream_blocks": ["beamforming_precoder", "stream_relay", "stream_separator"],
+    "bindings.spreading_blocks": [
+        "mccdma_alignment_meter",
+        "mccdma_amplifier",
         "mccdma_broadcast_precoder",
         "mccdma_combiner",
         "mccdma_despreader",
+        "mccdma_echo_canceller",
         "mccdma_precoder",
         "mccdma_spreader",
+        "pnc_decoder",
         "pnc_demapper",
     ],
-    "blocks.xor_blocks": ["xor_decoder", "xor_encoder"],
     #
     # Channel and virtual air
     "air.server": ["Air", "virtual_air"],
@@ -124,22 +181,8 @@ _EXPORTS = {
     "node.node": ["Node"],
     "node.slot_clock": ["slot_clock"],
     "blocks.pdu_function": ["pdu_function"],
-    #
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
-_MODULE_OF |= {
-    line[6:].split("(")[0]: f"bindings.{stub.stem}"
-    for stub in (Path(__file__).parent / "bindings/__init__.py")
-    .resolve()
-    .parent.glob("*_blocks.pyi")
-    if stub.stem
-    not in [
-        f"{n}_blocks"
-        for n in ["radio", "pdu", "air", "frame", "link", "relaying", "slot", "waveform", "node"]
-    ]
-    for line in stub.read_text().splitlines()
-    if line.startswith("class ") and line[6].islower()
-}
 
 __all__ = sorted(_MODULE_OF)
 

@@ -1,14 +1,13 @@
 """A Python function as a PDU block."""
 
-import threading
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import pmt
 from gnuradio import gr
 
 from gr_relay.bindings.pdu_blocks import obey_scheduler
-from gr_relay.blocks.pdu_numbers import with_array
 from gr_relay.phy.pdu import Pdu
 from gr_relay.support import parameters
 from gr_relay.support.errors import InputError
@@ -71,24 +70,18 @@ class pdu_function(gr.basic_block):
 
     def on_system(self, command: Any) -> None:
         # The scheduler can see upstream's "done" before the PDU that was sent just ahead of it.
-        self._finish()
-        obey_scheduler(self.gateway, command)
-
-    def _finish(self) -> None:
         while self.nmsgs(_IN):
             self.handle(self.delete_head_nowait(_IN))
-
-    def _refusal(self, pdu: Pdu) -> Pdu:
-        """Return the answer to a PDU that cannot be used, without its ``error``."""
-        return pdu.replace(pdu.data[:0])
+        obey_scheduler(self.gateway, command)
 
     def _refuse(self, message: Any, reason: str) -> Any:
         try:
-            pdu = with_array(Pdu.from_pmt(message))
+            pdu = Pdu.from_pmt(message)
         except (RuntimeError, TypeError, ValueError):
             pdu = Pdu.of_bytes(b"")
-        answer = self._refusal(pdu)
-        if pdu.data.size or "error" not in pdu.meta:  # else an earlier block has given the cause
+        data = pdu.data if isinstance(pdu.data, np.ndarray) else np.zeros(1, np.complex64)
+        answer = pdu.replace(data[:0])
+        if data.size or "error" not in pdu.meta:  # else an earlier block has given the cause
             self._report(reason)
             answer = answer.replace(answer.data, error=reason)
         return answer.to_pmt()
@@ -98,22 +91,3 @@ class pdu_function(gr.basic_block):
         if reason != self._last_reason:  # a wrong wire would otherwise fill the log
             self._last_reason = reason
             gr.logger(self.alias()).error(reason)
-
-
-class pdu_step(pdu_function):
-    """The base of this project's PDU blocks in Python.
-
-    `_process` raises ``InputError`` for a PDU that it cannot use. It holds ``_settings_lock``, so a
-    setter that takes the lock acts between two PDUs. One that swaps one value needs none.
-    """
-
-    def __init__(self) -> None:
-        self._settings_lock = threading.RLock()
-        super().__init__(self._answer, type(self).__name__)
-
-    def _process(self, pdu: Pdu) -> Pdu:
-        raise NotImplementedError
-
-    def _answer(self, pdu: Pdu) -> Pdu:
-        with self._settings_lock:
-            return self._process(with_array(pdu))

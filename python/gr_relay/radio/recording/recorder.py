@@ -10,7 +10,7 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from gr_relay.blocks import pdu_numbers
+from gr_relay.bindings.pdu_blocks import numbers_in
 from gr_relay.phy.framing.format import FrameFormat
 from gr_relay.phy.pdu import Pdu
 from gr_relay.radio.recording import frames
@@ -80,8 +80,8 @@ class recorder(gr.sync_block):
         no_data = pmt.make_u8vector(0, 0)
         try:
             note = Pdu.from_pmt(message if pmt.is_pdu(message) else pmt.cons(message, no_data))
-            sample = pdu_numbers.count(note, "sample", least=0)
-            length = pdu_numbers.count(note, "length")
+            sample = _count(note, "sample", least=0)
+            length = _count(note, "length", least=1)
         except (RuntimeError, ValueError) as error:
             gr.logger(self.alias()).warn(f"an annotation needs sample and length: {error}")
         else:
@@ -173,3 +173,11 @@ def _describe(
     if frame_format is not None:
         info[frames.FORMAT_KEY] = frames.format_record(frame_format)
     return info
+
+
+def _count(note: Pdu, key: str, least: int) -> int:
+    value = note.meta.get(key)
+    values = np.ravel(numbers_in(value) if isinstance(value, pmt.pmt_base) else value).tolist()
+    return parameters.whole(
+        f"the metadata '{key}'", values[0] if len(values) == 1 else value, least
+    )
