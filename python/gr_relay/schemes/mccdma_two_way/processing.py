@@ -57,5 +57,6 @@ class Layout:
         self.uplink = SharedSlot(waveform, users, rows * codes.width, sounded=users, smooth=False)
         rows += GAIN_ROWS * (settings.relay == "af")
         self.broadcast = SharedSlot(waveform, 1, rows * codes.width)
-        self.feedback = FeedbackLink(waveform, users, taps=4 + math.ceil(1.25 * spread))
+        # With fewer taps the default round is shorter than a turnaround, and feedback waits longer.
+        self.feedback = FeedbackLink(waveform, users, taps=6 + math.ceil(1.25 * spread))
         self.frames = FrameFormat("ofdm", FFT_SIZE, 72, 4 * spread)
