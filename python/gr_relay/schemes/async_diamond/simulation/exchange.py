@@ -171,7 +171,7 @@ class DelayTolerant(Exchange):
         kept = cut if shape.full_duplex else self.schedule.kept[relay] + block_starts
         body = self.partner_delays[relay] + block_starts + shape.prefix
         tone = cut if shape.full_duplex else cut - kept
-        turns: Times = np.outer(cut - body, k) + shift * tone[:, None]
+        turns = (cut - body)[:, None] * k + shift * tone[:, None]
         up = route.up.response(kept, self.size)
         down = np.roll(route.down.response(kept + shape.latency, self.size), -shift, axis=-1)
         return up * down * (phasors(turns, self.size) * self.active)
