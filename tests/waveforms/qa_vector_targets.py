@@ -64,7 +64,8 @@ def test_bits_do_not_depend_on_how_many_half_symbols_are_asked_for(bank, target)
 
 
 def targets_with(value):
-    program = "import gr_relay.support.vector_targets as v; print(v.active_vector_target(), *v.vector_targets())"
+    program = "from gr_relay.support.vector_targets import *\n"
+    program += "print(active_vector_target(), *vector_targets())"
     variables = os.environ | {"GR_RELAY_VECTOR_TARGET": value}
     done = subprocess.run(
         [sys.executable, "-c", program], env=variables, capture_output=True, text=True

@@ -76,8 +76,10 @@ void ChannelPredictor::update(Report report)
     if (gap > horizon || d_prediction == Prediction::hold) {
         d_history.clear();
     }
+    // A shape bends sooner than a phase, so its line stays within the baseline.
+    const std::size_t oldest = d_prediction == Prediction::shape ? 0 : 1;
     while (d_history.size() > 1 &&
-           d_history[1].report.time <= report.time - baseline(d_prediction)) {
+           d_history[oldest].report.time <= report.time - baseline(d_prediction)) {
         d_history.pop_front();
     }
     double phase = 0;

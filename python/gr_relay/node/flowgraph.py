@@ -51,7 +51,7 @@ class _NodeBlocks:
 
 
 class whole_node(_NodeBlocks, gr.hier_block2):
-    """A node's radio, clock, slots and chains as one block, with the slot clock's ``packets_in`` and ``packets_out``."""
+    """A node's radio, clock, slots and chains as one block, with the clock's packet ports."""
 
     def __init__(self, node: Node, flowgraph: Any = None) -> None:
         gr.hier_block2.__init__(self, checked_node(node).name, no_streams(), no_streams())

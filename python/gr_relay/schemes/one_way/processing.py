@@ -18,7 +18,7 @@ def frame_format(settings: OneWaySettings) -> FrameFormat:
 
 
 def relay_gain(settings: OneWaySettings, taps: Values, noise: float) -> NDArray[np.float32]:
-    """Return an af relay's amplitude gain ``[trials, 1]`` behind taps ``[trials, L]`` of mean energy 1."""
+    """Return an af relay's gain ``[trials, 1]`` behind taps ``[trials, L]`` of mean energy 1."""
     energy = np.sum(abs(taps) ** 2, axis=1, keepdims=True)
     heard = energy if settings.relay_gain == "variable" else np.ones_like(energy)
     return af_gain(heard, noise).astype(np.float32)
