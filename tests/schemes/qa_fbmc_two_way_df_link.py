@@ -30,6 +30,7 @@ class Rig:
         access, link = self.slots.access, self.slots.feedback
         self.front = [
             gr_relay.slot_demodulator(access, keeps="burst"),
+            gr_relay.sounding_predictor(link),
             gr_relay.channel_report(link, relative=True),
             gr_relay.pre_equalizer_lookup(access, link, power=power),
         ]

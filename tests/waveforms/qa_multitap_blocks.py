@@ -70,6 +70,35 @@ def test_a_flat_channel_needs_only_its_phase_and_a_power(sender):
     np.testing.assert_allclose(taps.reshape(5, 72), expected * np.ones(72), atol=0.02)
 
 
+def test_the_predictor_follows_a_turning_path_whatever_the_carrier_does():
+    def channel(time):
+        return MULTITAP.response(Paths(ECHO.delays, ECHO.gains * np.exp([0, 6j * time, 0])))
+
+    def missed(found, time):
+        true = channel(time)
+        return 1 - abs(np.vdot(found, true) / np.linalg.norm(found) / np.linalg.norm(true)) ** 2
+
+    def sounded(time):
+        both = np.concatenate([channel(time) * np.exp(100j * time), np.zeros(72)])
+        meta = {"sounded": both.astype(np.complex64), "time": time}
+        return through(Pdu(ROWS, meta), predictor).meta["sounded"].reshape(2, 72)
+
+    predictor = gr_relay.sounding_predictor(LINK, 0.05)
+    *_, (predicted, silent) = map(sounded, [1.0, 1.025, 1.05])
+    assert missed(predicted, 1.1) < 0.1 * missed(channel(1.05), 1.1)
+    assert not silent.any()
+    assert missed(sounded(0.0)[0], 0) < 1e-6  # a new master's time has no history
+
+
+@pytest.mark.parametrize(("step", "growth"), [(1.1, 1.1**4), (0.9, 0.9**4), (2, 2), (0.5, 0.5)])
+def test_the_predicted_power_follows_its_trend_by_3_db_at_most(step, growth):
+    predictor = gr_relay.sounding_predictor(LINK, 0.05)
+    for count in range(3):
+        meta = {"sounded": np.full(144, step**count, np.complex64), "time": 0.025 * count}
+        found = through(Pdu(ROWS, meta), predictor).meta["sounded"]
+    np.testing.assert_allclose(abs(found / step**2) ** 2, growth, rtol=1e-4)
+
+
 def test_the_lookup_finds_each_senders_filters_among_many():
     reports = [flat_report([30 * np.exp(1j * angle), 20]) for angle in np.arange(40)]
     lookup, heard, used = gr_relay.pre_equalizer_lookup(ACCESS, LINK), 0, []

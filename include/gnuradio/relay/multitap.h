@@ -10,7 +10,7 @@
 /// cannot equalise. Two senders share such a slot, which sounds both, like this:
 ///
 ///     pre_equalizer_design -> multitap_modulator ~~ air ~~> slot_demodulator ->
-///     channel_report -> pre_equalizer_lookup -> successive_decoder
+///     sounding_predictor -> channel_report -> pre_equalizer_lookup -> successive_decoder
 ///
 /// The slot's training is not smoothed, and the Slot Demodulator keeps the burst.
 
@@ -40,6 +40,19 @@ public:
     using sptr = std::shared_ptr<multitap_modulator>;
     static sptr make(const kernels::SlotFormat& format,
                      int port = 0,
+                     const port_settings& ports = port_settings::pdus());
+};
+
+/// Replaces each sender's part of `sounded` [senders][U] by the one that it is expected
+/// to have `ahead` seconds after `time`. A receiver that must know what its senders make
+/// of a report predicts before it reports, for they may have missed earlier ones. The
+/// data pass.
+class sounding_predictor : virtual public processor_block
+{
+public:
+    using sptr = std::shared_ptr<sounding_predictor>;
+    static sptr make(const kernels::FeedbackFormat& link,
+                     double ahead = 0.05,
                      const port_settings& ports = port_settings::pdus());
 };
 

@@ -38,8 +38,12 @@ std::vector<double> SuccessiveDecoder::received_power(const Sender& sender) cons
 {
     const std::vector<cf32> response = d_fitter.response(sender.paths);
     std::vector<double> power(response.size(), sender.precoder.empty() ? 1 : 0);
-    for (std::size_t i = 0; i < sender.precoder.size(); ++i) {
-        power[i % power.size()] += power_of(sender.precoder[i]);
+    require(sender.precoder.size() % power.size() == 0,
+            "a precoder is [taps][subcarriers]");
+    for (std::size_t first = 0; first < sender.precoder.size(); first += power.size()) {
+        for (std::size_t u = 0; u < power.size(); ++u) {
+            power[u] += power_of(sender.precoder[first + u]);
+        }
     }
     for (std::size_t u = 0; u < power.size(); ++u) {
         power[u] *= power_of(cf64(response[u]));

@@ -27,6 +27,12 @@ PYBIND11_MODULE(multitap_blocks, module)
                                                     "Symbols to a pre-equalised burst.",
                                                     "slot"_a,
                                                     "port"_a = 0);
+    step_class<sounding_predictor, FeedbackFormat, double>(
+        module,
+        "sounding_predictor",
+        "Soundings to those of a time to come.",
+        "link"_a,
+        "ahead"_a = 0.05);
     step_class<pre_equalizer_lookup, SlotFormat, FeedbackFormat, int, std::string>(
         module,
         "pre_equalizer_lookup",

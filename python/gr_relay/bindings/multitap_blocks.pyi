@@ -20,6 +20,11 @@ class multitap_modulator(Processor):
         self, slot: SharedSlot, port: int = 0, ports: str = "pdu", length_tag: str = ""
     ) -> None: ...
 
+class sounding_predictor(Processor):
+    def __init__(
+        self, link: FeedbackLink, ahead: float = 0.05, ports: str = "pdu", length_tag: str = ""
+    ) -> None: ...
+
 class pre_equalizer_lookup(Processor):
     def __init__(
         self,

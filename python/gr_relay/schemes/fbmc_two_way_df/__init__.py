@@ -23,8 +23,8 @@ SCHEME = Scheme(
     },
     former_stages={
         "pre_equalizer": "packet_encoder pre_equalizer_design multitap_modulator",
-        "successive_decoder": "slot_demodulator channel_report pre_equalizer_lookup "
-        "successive_decoder",
+        "successive_decoder": "slot_demodulator sounding_predictor channel_report "
+        "pre_equalizer_lookup successive_decoder",
         "xor": "xor_encoder xor_decoder",
         "modulator": "packet_encoder slot_modulator report_modulator",
         "equalizer": "slot_demodulator multitap_equalizer packet_decoder report_demodulator",

@@ -59,6 +59,7 @@ def role(seat: Seat) -> Role:
     if seat.name == RELAY:
         hears = [
             gr_relay.slot_demodulator(access, keeps="burst"),
+            gr_relay.sounding_predictor(link),
             gr_relay.channel_report(link, relative=True),
             gr_relay.pre_equalizer_lookup(access, link, settings.taps, settings.power),
             gr_relay.successive_decoder(access, codec, settings.relay_taps),
