@@ -7,7 +7,7 @@ parameters:
 - id: slot
   label: Slot
   dtype: raw
-  default: 'gr_relay.SharedSlot(gr_relay.Fbmc(128, range(-36, 36)), 1, packet_codec.n_symbols, sounded=0, smooth=False)'
+  default: 'gr_relay.SharedSlot(gr_relay.Fbmc(128, range(-36, 36)), 1, 1638, sounded=0, smooth=False)'
   hide: part
 - id: taps
   label: Taps
