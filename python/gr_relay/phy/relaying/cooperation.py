@@ -69,7 +69,7 @@ class CooperationCycle:
         """In order."""
         for index, (sender, place, block, source, weight) in enumerate(self._kernel.bursts()):
             name = f"{index // 2 + 1}{'ab'[index % 2]}"
-            forwarded = None if source is None else self.bursts[source]
+            forwarded: Burst | None = None if source is None else self.bursts[source]
             self.bursts += (Burst(name, sender, place, block, forwarded, weight),)
 
     def symbol_power(self, weights: ArrayLike, inter_noise: float) -> NDArray[np.float64]:
