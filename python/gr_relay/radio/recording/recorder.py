@@ -176,7 +176,7 @@ def _describe(
 
 
 def _count(note: Pdu, key: str, least: int) -> int:
-    value = note.meta.get(key)
+    value: Any = note.meta.get(key)
     values = np.ravel(numbers_in(value) if isinstance(value, pmt.pmt_base) else value).tolist()
     return parameters.whole(
         f"the metadata '{key}'", values[0] if len(values) == 1 else value, least
