@@ -9,6 +9,7 @@ from gnuradio import gr
 import gr_relay
 from gr_relay.node.chains import chains_of
 from gr_relay.node.front_ends import slot_receiver, slot_transmitter
+from gr_relay.node.host import keep_freed_memory, threads_in_batches
 from gr_relay.node.node import Node, checked_node
 from gr_relay.node.slot_clock import slot_clock
 from gr_relay.radio.streams import no_streams
@@ -72,7 +73,10 @@ class NodeFlowgraph(_NodeBlocks, gr.top_block):
 
     def begin(self) -> None:
         """Start the node. ``node.ended`` is set when its work is over."""
-        self.start()
+        keep_freed_memory()
+        on_air = self.node.radio_port.settings.uses_air
+        with threads_in_batches(on_air and self.node.scenario.air.mode == "lockstep"):
+            self.start()
         self._watcher = threading.Thread(target=self._watch, daemon=True)
         self._watcher.start()
 
