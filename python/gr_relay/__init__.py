@@ -126,6 +126,7 @@ _EXPORTS = {
         "multitap_modulator",
         "pre_equalizer_design",
         "pre_equalizer_lookup",
+        "sounding_predictor",
         "successive_decoder",
     ],
     "bindings.space_time_blocks": [

@@ -18,8 +18,8 @@ from reference_values import estimate
 
 
 def drawn_phases(snr_db, seed=0, **settings):
-    simulation = TwoWayDfSimulation(TwoWayDfSettings(**settings))
-    return simulation.phases(*simulation.draw(np.random.default_rng(seed)), 10 ** (snr_db / 10))
+    model = TwoWayDfSimulation(TwoWayDfSettings(**settings)).model
+    return model.phases(*model.draw(np.random.default_rng(seed)), 10 ** (snr_db / 10))
 
 
 def bounds(phase, powers):

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gr_relay.schemes.api.figures import Claim, Curve, Figure, Lab
 from gr_relay.schemes.api.simulation import RATE
-
-if TYPE_CHECKING:
-    from gr_relay.schemes.fbmc_two_way_df.simulation import TwoWayDfSimulation
+from gr_relay.schemes.fbmc_two_way_df.simulation.model import RateModel
 
 _DRAWS = 200
 """All curves share them, so that their differences are steady."""
@@ -19,12 +16,12 @@ _SNRS_DB = range(0, 41, 5)
 _SUM_RATE = "R12 + R21 (bit/s/Hz)"
 
 
-def reproduce(lab: Lab, simulation: TwoWayDfSimulation) -> Iterator[Figure | Claim]:
+def reproduce(lab: Lab, model: RateModel) -> Iterator[Figure | Claim]:
     yield from _filter_lengths(lab)
-    yield from _hops(simulation)
+    yield from _hops(model)
     yield from _fft_sizes(lab)
     yield _rate_region(lab)
-    yield from _allocation(lab, simulation)
+    yield from _allocation(lab, model)
     yield _short_prefix(lab)
 
 
@@ -54,22 +51,22 @@ def _filter_lengths(lab: Lab) -> Iterator[Figure | Claim]:
     )
 
 
-def _hop(simulation: TwoWayDfSimulation, uplink: bool) -> Curve:
+def _hop(model: RateModel, uplink: bool) -> Curve:
     """Return the mean of log2(1 + SINR) on one link at equal power."""
     rng = np.random.default_rng(0)
-    draws = [simulation.draw(rng)[0] for _ in range(_DRAWS // 4)]
+    draws = [model.draw(rng)[0] for _ in range(_DRAWS // 4)]
     rates = []
     for snr_db in _SNRS_DB:
-        links = (simulation.links(paths, 10 ** (snr_db / 10), uplink) for paths in draws)
+        links = (model.links(paths, 10 ** (snr_db / 10), uplink) for paths in draws)
         rates.append(np.mean([np.log2(1 + gain / (1 + rest.sum(-1))) for gain, rest in links]))
-    label = f"{'pre-' * uplink}equaliser, {_taps(simulation.settings.taps)}"
+    label = f"{'pre-' * uplink}equaliser, {_taps(model.settings.taps)}"
     return Curve(label, np.array(_SNRS_DB, np.float64), np.array(rates))
 
 
-def _hops(simulation: TwoWayDfSimulation) -> Iterator[Figure | Claim]:
+def _hops(model: RateModel) -> Iterator[Figure | Claim]:
     """Figure 3-28."""
-    models = [type(simulation)(simulation.settings.replace(taps=n)) for n in (1, 3, 5)]
-    pairs = [(_hop(model, uplink=True), _hop(model, uplink=False)) for model in models]
+    by_taps = [RateModel(model.settings.replace(taps=n)) for n in (1, 3, 5)]
+    pairs = [(_hop(each, uplink=True), _hop(each, uplink=False)) for each in by_taps]
     curves = [curve for pair in pairs for curve in pair]
     yield Figure("rate-by-hop", "One link, up and down, equal power", RATE.label, curves)
     gap = max(abs(up.at(30) / down.at(30) - 1) for up, down in pairs)
@@ -107,9 +104,9 @@ def _rate_region(lab: Lab) -> Figure:
     return Figure("rate-region", title, "R21 (bit/s/Hz)", curves, "R12 (bit/s/Hz)")
 
 
-def _allocation(lab: Lab, simulation: TwoWayDfSimulation) -> Iterator[Figure | Claim]:
+def _allocation(lab: Lab, model: RateModel) -> Iterator[Figure | Claim]:
     rng = np.random.default_rng(0)
-    phases = [simulation.phases(*simulation.draw(rng), snr=100)[0] for _ in range(12)]
+    phases = [model.phases(*model.draw(rng), snr=100)[0] for _ in range(12)]
     allocations = [phase.allocate() for phase in phases]
     powers = allocations[0].powers
     subcarriers = np.arange(powers.shape[1], dtype=np.float64) - powers.shape[1] // 2

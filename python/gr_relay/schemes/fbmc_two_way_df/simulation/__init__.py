@@ -6,9 +6,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from gr_relay.channel.fading import draw_taps
 from gr_relay.phy.framing.settings import FrameSettings
-from gr_relay.phy.waveforms.multitap import Multitap, Paths
+from gr_relay.phy.waveforms.multitap import Paths
 from gr_relay.schemes.api.figures import Claim, Figure, Lab
 from gr_relay.schemes.api.simulation import (
     BER,
@@ -24,7 +23,7 @@ from gr_relay.schemes.fbmc_two_way_df import paper
 from gr_relay.schemes.fbmc_two_way_df.settings import TwoWayDfSettings
 from gr_relay.schemes.fbmc_two_way_df.simulation import rates
 from gr_relay.schemes.fbmc_two_way_df.simulation.exchange import Exchange
-from gr_relay.schemes.fbmc_two_way_df.simulation.ofdm import ofdm_powers
+from gr_relay.schemes.fbmc_two_way_df.simulation.model import RateModel
 from gr_relay.schemes.fbmc_two_way_df.theory import flat_rate
 
 
@@ -36,8 +35,7 @@ class TwoWayDfSimulation(Simulation):
 
     def __init__(self, settings: TwoWayDfSettings) -> None:
         super().__init__(settings)
-        self._multitap = Multitap(settings.subcarriers, settings.used)
-        self._profile = settings.profile
+        self.model = RateModel(settings)
         self._link = None
         if settings.link:
             self._link = Exchange(settings, FrameSettings().bytes)
@@ -49,14 +47,14 @@ class TwoWayDfSimulation(Simulation):
         sent = random_labels(rng, (trials, 2, self._link.codec.n_bytes), 8)
         received = np.empty_like(sent)
         for trial, packets in enumerate(sent):
-            up, down = (Paths(d, gains * 10 ** (snr_db / 20)) for d, gains in self.draw(rng))
+            up, down = (Paths(d, gains * 10 ** (snr_db / 20)) for d, gains in self.model.draw(rng))
             received[trial] = self._link.run(rng, packets, up, down)
         lost = (sent != received).any(axis=-1).sum(axis=-1)
         return {BER: Errors.in_bits(sent, received, 8), PER: Errors(lost, out_of=2)}
 
     def analyse(self, rng: np.random.Generator, trials: int, snr_db: float) -> Outcomes:
         power, snr = self.settings.power, 10 ** (snr_db / 10)
-        phases = (self.phases(*self.draw(rng), snr) for _ in range(trials))
+        phases = (self.model.phases(*self.model.draw(rng), snr) for _ in range(trials))
         return {RATE: np.array([rates.common_rate(each, power) for each in phases])}
 
     def theory(self, snr_db: float) -> Mapping[Metric, float]:
@@ -64,30 +62,4 @@ class TwoWayDfSimulation(Simulation):
         return {} if rate is None else {RATE: rate}
 
     def reproduce(self, lab: Lab) -> Iterator[Figure | Claim]:
-        return paper.reproduce(lab, self)
-
-    def draw(self, rng: np.random.Generator) -> tuple[Paths, Paths]:
-        """Return the channels up to the relay and down from it, with gains ``[2, P]``."""
-        delays = np.array(self._profile.delays)
-        up, down = draw_taps(rng, self._profile, 1.0, (2, 2))[..., delays.astype(int)]
-        return Paths(delays, up), Paths(delays, up if self.settings.reciprocal else down)
-
-    def phases(self, up: Paths, down: Paths, snr: float) -> list[rates.Phase]:
-        """Return the bounds of the phases that count, at a linear SNR."""
-        settings, phases = self.settings, []
-        if settings.phase != "bc":
-            phases.append(rates.multiple_access(settings, self.links(up, snr, uplink=True)))
-        if settings.phase != "ma":
-            phases.append(rates.broadcast(settings, self.links(down, snr, uplink=False)))
-        return phases
-
-    def links(self, paths: Paths, snr: float, uplink: bool) -> rates.Links:
-        """Return gain and leakage behind the pre-equalisers (``uplink``) or the equalisers."""
-        settings, multitap = self.settings, self._multitap
-        if settings.waveform == "ofdm":
-            prefix = settings.prefix if settings.ofdm_isi else None
-            gain, rest = ofdm_powers(paths, settings.subcarriers, multitap.subcarriers, prefix)
-            return rates.Links(snr * gain, snr * rest[..., None] * np.array([0.0, 1.0, 0.0]))
-        design = multitap.pre_equalizer if uplink else multitap.equalizer
-        filters = design(paths.after(settings.timing_offset), 1 / snr, settings.taps)
-        return rates.Links(snr * filters.gain, snr * filters.leakage)
+        return paper.reproduce(lab, self.model)
