@@ -115,6 +115,10 @@ std::optional<Sighting> Synchronizer::search(span<const cf32> samples,
     double highest = 0, energy = 0, delay = 0, carrier = 0;
     for (int whole = -d_searched_tones; whole <= d_searched_tones; ++whole) {
         const span<const cf32> profile = shifted_profile(spectrum, whole);
+        energy = std::max(energy, energy_of(d_response));
+        if (2 * sum_samples(profile).peak < std::max(highest, peak_threshold * energy)) {
+            continue; // most candidates are noise or data, and have no peak to look for
+        }
         for (std::size_t i = 0; i < profile.size(); ++i) {
             if (power_of(profile[i]) > highest) {
                 highest = power_of(profile[i]);
@@ -122,7 +126,6 @@ std::optional<Sighting> Synchronizer::search(span<const cf32> samples,
                 carrier = (offset_in_tones + whole) / period;
             }
         }
-        energy = std::max(energy, energy_of(d_response));
     }
     if (!(highest > peak_threshold * energy)) {
         return std::nullopt;

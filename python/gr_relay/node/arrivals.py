@@ -29,7 +29,7 @@ class ControlArrivals:
             yield self._frames.popleft()
 
 
-@dataclass
+@dataclass(slots=True)
 class Window:
     number: int
     entry: Entry
@@ -59,13 +59,16 @@ class WindowArrivals:
         for window in self._windows:
             if window.number == number:
                 window.result, window.awaited = result, False
-            elif window.number < number and window.entry.slot is not None:
+                return
+            if window.awaited and window.number < number and window.entry.slot is not None:
                 window.awaited &= not self.share_a_chain and window.entry.slot.name != slot
 
     def missing(self, horizon: int) -> int:
         """Return the number of the last window that is awaited by then, or 0."""
-        due = (w.number for w in self._windows if w.awaited and w.end <= horizon)
-        return max(due, default=0)
+        for window in reversed(self._windows):
+            if window.awaited and window.end <= horizon:
+                return window.number
+        return 0
 
     def release(self, horizon: int) -> Iterator[Window]:
         while self._windows and self._windows[0].end <= horizon:

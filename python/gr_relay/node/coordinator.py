@@ -47,7 +47,7 @@ class Coordinator:
         self._entries: Iterator[Entry] = iter(())
         self._entry: Entry | None = None
         self._jumps = 0
-        self._seen: object = None
+        self._seen = -1
         self._epoch: int | None = None
         self._leaves_at: int | None = None
         self.io = SlotIo(plan, self._station, plane.timebase, publish)
@@ -164,7 +164,7 @@ class Coordinator:
 
     def _has_news(self, entry: Entry | None) -> bool:
         """Flows move on only by control frames, so between those the slots need not ask."""
-        seen, self._seen = self._seen, (entry and entry.group, self.control.released)
+        seen, self._seen = self._seen, self.control.released
         return entry is None or entry.slot is None or seen != self._seen
 
     def _should_leave(self, group: int) -> bool:

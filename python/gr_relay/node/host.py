@@ -1,6 +1,7 @@
-"""What a node asks of the operating system and of the C library."""
+"""What a node asks of the operating system, the C library and the interpreter."""
 
 import ctypes
+import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +15,20 @@ def keep_freed_memory() -> None:
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         mallopt(_MMAP_THRESHOLD, _KEPT_BYTES)
         mallopt(_TRIM_THRESHOLD, _KEPT_BYTES)
+
+
+@contextmanager
+def lasting_objects() -> Iterator[None]:
+    """Python's collector ignores all that exists at the end of this, until the process ends.
+
+    A full collection of the imported modules stops a node for longer than a turnaround.
+    """
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @contextmanager

@@ -10,6 +10,7 @@ import sys
 import threading
 from typing import Any, TextIO
 
+from gr_relay.node.host import lasting_objects
 from gr_relay.node.job import Job
 from gr_relay.scenario import Scenario
 from gr_relay.support.errors import RelayError, RunError
@@ -23,17 +24,18 @@ def _tell(channel: TextIO, **message: Any) -> None:
 
 
 def _serve(order: dict[str, Any], channel: TextIO) -> RelayError | None:
-    from gr_relay.node.flowgraph import NodeFlowgraph
-    from gr_relay.node.node import Node
+    with lasting_objects():
+        from gr_relay.node.flowgraph import NodeFlowgraph
+        from gr_relay.node.node import Node
 
-    node = Node(Scenario.from_dict(order["scenario"]), order["name"], Job(**order["job"]))
-    node.log = lambda line: None  # the launcher starts all that a node would wait for
+        node = Node(Scenario.from_dict(order["scenario"]), order["name"], Job(**order["job"]))
+        node.log = lambda line: None  # the launcher starts all that a node would wait for
+        flowgraph = NodeFlowgraph(node)
 
     def stop_at_end_of_input() -> None:
         os.read(sys.stdin.fileno(), 1)
         node.end(RunError("stopped by the launcher"))
 
-    flowgraph = NodeFlowgraph(node)
     flowgraph.begin()
     threading.Thread(target=stop_at_end_of_input, daemon=True).start()
     try:

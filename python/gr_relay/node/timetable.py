@@ -10,7 +10,9 @@ carried serves an older round, so that the turnaround costs latency and no air t
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
+from typing import NamedTuple
 
 from gr_relay.schemes.api.network import Network, Slot
 
@@ -24,27 +26,26 @@ class Spacing:
     pad_back: int
     turnaround: int
 
-    @property
+    @cached_property
     def lead(self) -> int:
         """How long before its burst a window opens, and how long after it it closes."""
         return self.guard // 2
 
-    @property
+    @cached_property
     def gap(self) -> int:
         return self.guard + self.pad_front + self.pad_back
 
-    @property
+    @cached_property
     def max_advance(self) -> int:
         return 4 * self.guard
 
-    @property
+    @cached_property
     def head_start(self) -> int:
         """How long before its slot a burst's first padding sample can leave, at most."""
         return self.max_advance + self.pad_front + self.guard
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     """A slot that concerns one node: its control slot if ``slot`` is None."""
 
     start: int
@@ -90,19 +91,20 @@ class Timetable:
 
     def entries(self, name: str, earliest: float) -> Iterator[Entry]:
         """Yield, without end, the slots of node ``name`` that start at ``earliest`` or later."""
-        for group in count(max(0, int(earliest // self.group_samples))):
-            yield from (entry for entry in self._group(name, group) if entry.start >= earliest)
-
-    def _group(self, name: str, group: int) -> Iterator[Entry]:
         names = self._network.names
-        start = self.control_start(group)
-        if names[(names.index(self._network.master) + group) % len(names)] == name:
-            yield Entry(start, group)
-        for index in range(self.rounds_per_group):
-            round_start = start + self._control_samples + index * self.round_samples
-            place = group * self.rounds_per_group + index
-            for slot, offset, lag in zip(
-                self._network.slots, self._offsets, self.lags, strict=True
-            ):
-                if place >= lag and name in slot.senders + slot.listeners:
-                    yield Entry(round_start + offset, group, slot, place - lag)
+        place = (names.index(name) - names.index(self._network.master)) % len(names)
+        own = [
+            (slot, offset, lag)
+            for slot, offset, lag in zip(self._network.slots, self._offsets, self.lags, strict=True)
+            if name in slot.senders + slot.listeners
+        ]
+        for group in count(max(0, int(earliest // self.group_samples))):
+            start = self.control_start(group)
+            if group % len(names) == place and start >= earliest:
+                yield Entry(start, group)
+            start += self._control_samples
+            for round in range(group * self.rounds_per_group, (group + 1) * self.rounds_per_group):
+                for slot, offset, lag in own:
+                    if round >= lag and start + offset >= earliest:
+                        yield Entry(start + offset, group, slot, round - lag)
+                start += self.round_samples

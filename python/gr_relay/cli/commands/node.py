@@ -5,6 +5,7 @@ import argparse
 from gr_relay.cli import common
 from gr_relay.cli.job_options import add_job_arguments, job_from
 from gr_relay.node.flowgraph import NodeFlowgraph
+from gr_relay.node.host import lasting_objects
 from gr_relay.node.node import Node
 from gr_relay.radio.port import check_port
 from gr_relay.support.errors import InputError
@@ -30,7 +31,8 @@ def main(args: argparse.Namespace) -> int:
         node = Node(scenario, args.name, job)
         check_port(node.radio_port)
         job.check(receives=bool(node.incoming))
-        flowgraph = NodeFlowgraph(node)
+        with lasting_objects():
+            flowgraph = NodeFlowgraph(node)
         flowgraph.begin()
         try:
             node.ended.wait()

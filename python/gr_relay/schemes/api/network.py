@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 from gr_relay.support import parameters
@@ -128,7 +129,7 @@ class Network:
     counted_flows: tuple[Flow, ...] | None = None
     """Those whose errors make a measurement's ``ber`` and ``per``, if not all."""
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(station.name for station in self.stations)
 
