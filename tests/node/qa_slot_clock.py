@@ -56,7 +56,7 @@ def run_to_the_end(air, flowgraphs):
         flowgraph.node.ended.wait(120)
         flowgraph.finish()
 
-    with ThreadPoolExecutor(4) as pool:
+    with ThreadPoolExecutor(1 + len(flowgraphs)) as pool:
         report = pool.submit(air.run)
         list(pool.map(run, flowgraphs.values()))
         return report.result()

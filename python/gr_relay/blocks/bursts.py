@@ -128,5 +128,5 @@ class burst_receiver(gr.hier_block2):
         if self._streams:
             return self.detector.counters()
         stages = self.decoder.counters()
-        whole = stages.pop("ok")
-        return self.detector.counters() | {"ok": whole, "bad_crc": sum(stages.values())}
+        passed = stages.pop("ok")
+        return self.detector.counters() | {"ok": passed, "bad_crc": sum(stages.values())}

@@ -39,12 +39,12 @@ class XorTerminal(Role):
     def heard(self, turn: Turn, pdu: Pdu) -> None:
         if pdu.meta.get("detected", True) and pdu.data.size == self.seat.frame.bytes:
             # In a measurement the relay forwards damaged packets under checksums of its own.
-            whole = pdu.meta["crc_ok"] and not self.seat.measuring
-            self.seat.packets.deliver(self.incoming, turn.round, pdu.data.tobytes(), whole)
+            crc_ok = pdu.meta["crc_ok"] and not self.seat.measuring
+            self.seat.packets.deliver(self.incoming, turn.round, pdu.data.tobytes(), crc_ok)
 
 
 class XorRelay(Role):
-    """Keeps each round's whole packets, and hands them to the encoder in the broadcast slot.
+    """Keeps each round's good packets, and hands them to the encoder in the broadcast slot.
 
     ``heard`` takes all terminals' packets back to back, with a byte for each in the metadata
     ``senders_ok`` (its CRC holds) and ``senders_detected``. A relay that hears them one by one
@@ -59,8 +59,8 @@ class XorRelay(Role):
     def heard(self, turn: Turn, pdu: Pdu) -> None:
         packets = pdu.data.reshape(len(self.terminals), -1)
         for index in np.flatnonzero(pdu.meta["senders_detected"]).tolist():
-            whole = bool(pdu.meta["senders_ok"][index])
-            self.collect(turn.round, index, packets[index].tobytes(), whole)
+            crc_ok = bool(pdu.meta["senders_ok"][index])
+            self.collect(turn.round, index, packets[index].tobytes(), crc_ok)
 
     def collect(self, round: int, terminal: int, packet: bytes, crc_ok: bool) -> None:
         """Take what was decoded of the terminal with that index."""
