@@ -38,6 +38,11 @@ def as_pmt(value):
     return pmt.to_pmt(value.ravel() if isinstance(value, np.ndarray) else value)
 
 
+def _as_python(value):
+    """The stock conversion lacks 64-bit integers."""
+    return pmt.s64vector_elements(value) if pmt.is_s64vector(value) else pmt.to_python(value)
+
+
 def source_of(data, tags=(), item_size=None):
     data = np.asarray(data)
     data = data.astype(np.complex64) if np.iscomplexobj(data) else data
@@ -68,7 +73,7 @@ def run_ports(chain, inputs, dtype=np.complex64, cut=10_000_000, outputs=None):
     return [
         Stream(
             np.array(sink.data(), dtype),
-            [(tag.offset, str(tag.key), pmt.to_python(tag.value)) for tag in sink.tags()],
+            [(tag.offset, str(tag.key), _as_python(tag.value)) for tag in sink.tags()],
         )
         for sink in sinks
     ]

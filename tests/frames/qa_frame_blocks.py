@@ -208,7 +208,7 @@ def test_every_message_gets_one_answer(name):
     bad = KNOWN | {"length": 10**12, "modulation": "morse", "sender": -1, "lead": "soon"}
     messages = [
         pmt.intern("hello"),
-        Pdu(np.ones(3, np.float32)),
+        Pdu(np.full(3, 0.5, np.float32)),
         Pdu(BURST, bad),
         Pdu.of_bytes(PAYLOAD, **bad),
     ]

@@ -8,6 +8,7 @@ import pytest
 from gnuradio import digital
 
 import gr_relay
+from chain_steps import RUNS, nodes_with_makers
 from gr_relay import Pdu
 from pdu_answers import answers
 from streams import gaussian, random_bits, run_ports
@@ -153,4 +154,8 @@ def test_every_processor_has_a_case():
     kinds = {name: getattr(gr_relay, name) for name in dir(gr_relay)}
     processors = {name for name, kind in kinds.items() if hasattr(kind, "last_error")}
     streams_only = {"burst_relay"}
-    assert processors - streams_only == {name.split()[0] for name in CASES}
+    in_chains = set()  # tests/node/qa_chain_steps.py compares these
+    for scheme, *words in map(str.split, RUNS):
+        _, makers = nodes_with_makers(gr_relay.load_scenario(scheme, words, on_air=True))
+        in_chains |= {make.func.__name__ for make in makers.values()}
+    assert processors - streams_only == in_chains | {name.split()[0] for name in CASES}
