@@ -14,8 +14,8 @@
 namespace gr::relay {
 
 /// Turns `sounded` [A][senders][their antennas][U] and `time` into `report`: the newest
-/// report on each sender, or zeros for one never heard. Antennas beyond the link's are left
-/// out, and the data pass.
+/// report on each sender, or zeros for one never heard. Antennas beyond the link's are
+/// left out, and the data pass.
 class channel_report : virtual public processor_block
 {
 public:

@@ -5,7 +5,8 @@
 
 /// \file
 /// The steps before and after a cazac_estimator, for K users who send SC-FDMA subframes
-/// at once. There are A antennas, F subframes with D data symbols each, and M subcarriers.
+/// at once. There are A antennas, F subframes with D data symbols each, and M
+/// subcarriers.
 
 namespace gr::relay {
 

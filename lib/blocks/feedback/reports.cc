@@ -59,7 +59,8 @@ private:
         }
         const auto sounded = take_complex(meta, "sounded");
         const std::size_t row = codec.values() / d_antennas;
-        require(multiples_of(d_format.senders * row, sounded.size(), "'sounded'") >= d_antennas,
+        require(multiples_of(d_format.senders * row, sounded.size(), "'sounded'") >=
+                    d_antennas,
                 "'sounded' has fewer antennas than the feedback link");
         for (std::size_t sender = 0; sender < d_format.senders; ++sender) {
             std::vector<cf32> own;

@@ -118,7 +118,8 @@ private:
                                width / 2,
                                d_rule.group_size());
         const auto weights = d_rule.choose(groups, noise, 10 * std::log10(*d_mean_snr));
-        meta.set("forwarding", vector_of(std::vector<float>(weights.begin(), weights.end())));
+        meta.set("forwarding",
+                 vector_of(std::vector<float>(weights.begin(), weights.end())));
         meta.set("mean.mean_alpha", weights[0]);
         meta.set("mean.mean_beta", weights[1]);
         meta.set("count.allocations", 1);

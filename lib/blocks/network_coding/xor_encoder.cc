@@ -83,8 +83,8 @@ public:
                 "max_wait must be a number from 0 to 3600, not " +
                     std::to_string(max_wait));
         const std::lock_guard lock(d_waiting_lock);
-        d_max_wait = std::chrono::ceil<clock::duration>(
-            std::chrono::duration<double>(max_wait));
+        d_max_wait =
+            std::chrono::ceil<clock::duration>(std::chrono::duration<double>(max_wait));
         wake_timer();
     }
 

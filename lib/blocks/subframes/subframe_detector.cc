@@ -62,8 +62,8 @@ private:
             }
             auto values = take_complex(each.meta, "channel");
             if (values.size() == share) { // on streams each antenna brings its own
-                found[each.item].resize(std::max(found[each.item].size(),
-                                                 (each.stream + 1) * share));
+                found[each.item].resize(
+                    std::max(found[each.item].size(), (each.stream + 1) * share));
                 std::copy(
                     values.begin(), values.end(), &found[each.item][each.stream * share]);
             } else {
@@ -72,9 +72,9 @@ private:
         }
         for (const auto& [symbol, channel] : found) {
             if (channel.size() != size) {
-                throw std::invalid_argument(
-                    "the metadata 'channel' has " + std::to_string(channel.size()) +
-                    " values, but needs " + std::to_string(size));
+                throw std::invalid_argument("the metadata 'channel' has " +
+                                            std::to_string(channel.size()) +
+                                            " values, but needs " + std::to_string(size));
             }
         }
         return found;
@@ -122,7 +122,9 @@ private:
             return {};
         }
         const auto turns = real_numbers(meta["turn"], "turn");
-        const auto is_angle = [](double turn) { return std::abs(turn) < 2 * kernels::pi; };
+        const auto is_angle = [](double turn) {
+            return std::abs(turn) < 2 * kernels::pi;
+        };
         require(turns.size() == d_users &&
                     std::all_of(turns.begin(), turns.end(), is_angle),
                 "'turn' must hold each user's radians per symbol");
@@ -150,8 +152,10 @@ private:
             require(all_finite(heard.back()), "the burst has values that are not finite");
         }
         const float noise = take_noise(meta);
-        // An estimator that follows the carrier offsets has them in each symbol's channel.
-        const auto turns = known.size() < in.count ? turns_in(meta) : std::vector<float>();
+        // An estimator that follows the carrier offsets has them in each symbol's
+        // channel.
+        const auto turns =
+            known.size() < in.count ? turns_in(meta) : std::vector<float>();
 
         d_row_sinrs.resize(d_users * in.count / layout.symbols() *
                            layout.data_symbols().size());

@@ -12,14 +12,17 @@ namespace {
 
 float mean_of(const std::vector<std::size_t>& places)
 {
-    return float(std::accumulate(places.begin(), places.end(), std::size_t{ 0 })) / float(places.size());
+    return float(std::accumulate(places.begin(), places.end(), std::size_t{ 0 })) /
+           float(places.size());
 }
 
 } // namespace
 
 SubframeDetector::SubframeDetector(PilotLayout layout, std::size_t antennas)
-    : d_layout(std::move(layout)),
-      d_field{ antennas, d_layout.senders(), 1, d_layout.used().size() },
+    : d_layout(std::move(layout)), d_field{ antennas,
+                                            d_layout.senders(),
+                                            1,
+                                            d_layout.used().size() },
       d_pilot_time(mean_of(d_layout.pilot_symbols())),
       d_despreader(d_field.subcarriers, Fft::Direction::inverse)
 {

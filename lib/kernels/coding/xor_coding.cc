@@ -16,10 +16,14 @@ constexpr std::size_t label_bytes = xor_header_bytes / 2;
 /// A packet's length in the low 16 bits, and its CRC-32 above them. 0 for no packet.
 std::uint64_t label_of(bytes packet)
 {
-    return packet.size() | std::uint64_t{ crc32_z(0, packet.data(), packet.size()) } << 16;
+    return packet.size() | std::uint64_t{ crc32_z(0, packet.data(), packet.size()) }
+                               << 16;
 }
 
-std::size_t length_in(std::uint64_t label) { return label & xor_max_packet_bytes; }
+std::size_t length_in(std::uint64_t label)
+{
+    return label & xor_max_packet_bytes;
+}
 
 std::uint64_t read_label(bytes coded, std::size_t side)
 {

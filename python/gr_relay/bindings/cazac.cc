@@ -81,8 +81,11 @@ py::tuple detect_subframes(const PilotLayout& layout,
             estimates[e] = { e * layout.symbols() / estimates.size(),
                              entry(channels[i], e, estimates.size()) };
         }
-        kernel.detect(
-            out, entry(ratios, i, count), heard, { estimates, noises[i][0], {} }, detector);
+        kernel.detect(out,
+                      entry(ratios, i, count),
+                      heard,
+                      { estimates, noises[i][0], {} },
+                      detector);
     };
     return py::make_tuple(
         map_batch(grid, 3, { users, rows, layout.used().size() }, detect), sinrs);

@@ -6,7 +6,8 @@
 #include <gnuradio/relay/xor_coding.h>
 
 template <>
-inline gr::relay::kernels::PilotLayout gr::relay::bindings::parameter(const char* /*name*/, const py::object& value)
+inline gr::relay::kernels::PilotLayout
+gr::relay::bindings::parameter(const char* /*name*/, const py::object& value)
 {
     return read_argument<kernels::PilotLayout>("layout_kernel", value);
 }
@@ -39,10 +40,22 @@ void bind_xor_coding(py::module_& module)
 void bind_subframes(py::module_& module)
 {
     using kernels::PilotLayout;
-    step_class<subframe_demodulator, PilotLayout, int, int, int, int>(module, "subframe_demodulator", "A window to subframes.",
-        "layout"_a, "cyclic_prefix"_a = 32, "subframes"_a = 1, "burst"_a = 0, "early"_a = 0);
-    step_class<subframe_detector, PilotLayout, int, std::string>(module, "subframe_detector", "Subframes to each user's symbols.",
-        "layout"_a, "antennas"_a = 1, "method"_a = "mmse")
+    step_class<subframe_demodulator, PilotLayout, int, int, int, int>(
+        module,
+        "subframe_demodulator",
+        "A window to subframes.",
+        "layout"_a,
+        "cyclic_prefix"_a = 32,
+        "subframes"_a = 1,
+        "burst"_a = 0,
+        "early"_a = 0);
+    step_class<subframe_detector, PilotLayout, int, std::string>(
+        module,
+        "subframe_detector",
+        "Subframes to each user's symbols.",
+        "layout"_a,
+        "antennas"_a = 1,
+        "method"_a = "mmse")
         .setter("method", &subframe_detector::set_method);
 }
 

@@ -67,8 +67,9 @@ private:
     std::vector<float> d_sinrs;  ///< [K][M], alike within a user
 };
 
-/// Marks with 1 the users who have sent, from their linear SNRs. One under -7 dB counts as
-/// silent. So does one 30 dB below the strongest, who leaks into the others' estimates.
+/// Marks with 1 the users who have sent, from their linear SNRs. One under -7 dB counts
+/// as silent. So does one 30 dB below the strongest, who leaks into the others'
+/// estimates.
 std::vector<std::uint8_t> users_present(span<const float> snrs);
 
 } // namespace gr::relay::kernels
