@@ -1,5 +1,6 @@
 """What a node asks of the operating system, the C library and the interpreter."""
 
+import atexit
 import ctypes
 import gc
 import os
@@ -23,6 +24,7 @@ def lasting_objects() -> Iterator[None]:
 
     A full collection of the imported modules stops a node for longer than a turnaround.
     """
+    atexit.register(gc.unfreeze)  # a USRP's threads end only when its blocks are collected
     gc.disable()
     try:
         yield

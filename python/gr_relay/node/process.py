@@ -63,4 +63,8 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    status = main()
+    sys.stdout.flush()
+    # All files are closed. gr-uhd's event thread outlives its flowgraph, and would now and then
+    # run into the destructors of a normal exit.
+    os._exit(status)
